@@ -1,0 +1,39 @@
+import type { Memory } from './memory.js';
+import type { Scalar } from './scalar.js';
+
+/** Turns values into bytes and back. Write your own to plug in another format. */
+export interface Codec<T> {
+  /** How many bytes `value` takes. Throw to refuse the value. */
+  size(value: T): number;
+  /** Fills `bytes`, the `size(value)` bytes that the message has in the ring. Follows `size`. */
+  write(value: T, bytes: Uint8Array): void;
+  /** Reads a value. `bytes` is a view of the ring, valid only during the call: copy what you keep. */
+  read(bytes: Uint8Array): T;
+}
+
+/** A codec for one number in a fixed slot. Its receivers can fill a typed array of kind `A`. */
+export interface NumericCodec<T, A> extends Codec<T> {
+  /** The typed array that holds these values. */
+  readonly array: new (
+    length: number,
+  ) => A;
+}
+
+/** A codec as the rings drive it. Each message stands alone: none depends on an earlier one. */
+export interface Wire<T> {
+  /** Which number this is, if the rings can keep it in a fixed slot. Otherwise `Scalar.None`. */
+  readonly scalar: Scalar;
+  /**
+   * Checks `value` and returns its exact size in bytes. Throws only `EncodeError`, or
+   * `MessageTooLargeError` past `limit`. Getters on the value run here, and may send in turn.
+   */
+  measure(value: T, limit: number): number;
+  /**
+   * Writes the value that this thread measured last, and may be called again to write it elsewhere.
+   * `offset` is a multiple of 8, and the padding up to the next one may be overwritten. Only a
+   * user's codec can throw here, as an `EncodeError`.
+   */
+  write(value: T, memory: Memory, offset: number, size: number): void;
+  /** Reads a value that shares no memory with `memory`. Throws only `DecodeError`. */
+  read(memory: Memory, offset: number, size: number): T;
+}

@@ -1,0 +1,13 @@
+export {
+  AbortError,
+  ChannelError,
+  ClosedError,
+  DeadlockError,
+  DecodeError,
+  EncodeError,
+  MessageTooLargeError,
+  TimeoutError,
+  WorkerDiedError,
+} from './core/errors.js';
+export type { Cloneable, Endpoint, Receiver, Sender, WaitOptions } from './core/types.js';
+export { EMPTY } from './core/types.js';

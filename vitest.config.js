@@ -1,0 +1,12 @@
+import { defineConfig } from 'vitest/config';
+
+export default defineConfig({
+  test: {
+    include: ['test/**/*.test.js'],
+    execArgv: ['--expose-gc'],
+    testTimeout: 60_000,
+    hookTimeout: 60_000,
+    // Tests import the built package, and Node loads it untransformed, as it does for users.
+    server: { deps: { external: [/\/dist\//] } },
+  },
+});
