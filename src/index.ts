@@ -1,3 +1,5 @@
+export { codec } from './codec/index.js';
+export type { Codec, Infer, NumericCodec } from './codec/types.js';
 export {
   AbortError,
   ChannelError,

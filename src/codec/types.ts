@@ -37,3 +37,31 @@ export interface Wire<T> {
   /** Reads a value that shares no memory with `memory`. Throws only `DecodeError`. */
   read(memory: Memory, offset: number, size: number): T;
 }
+
+/** The type of `codec.any`, which is a `Codec<T>` for every `T`. */
+export interface AnyCodec extends Codec<unknown> {
+  read<T = unknown>(bytes: Uint8Array): T;
+}
+
+/** The type of `codec.optional(c)`. As a field of a struct, its key may be left out. */
+export interface OptionalCodec<T> extends Codec<T | undefined> {
+  /** Tells this codec from the others in the types. */
+  readonly optional: true;
+}
+
+/** The type of the values that codec `C` carries. */
+export type Infer<C> = C extends { read(bytes: Uint8Array): infer T } ? T : never;
+
+/** The name of a codec that holds one number or boolean. */
+export type ScalarName = `${'i' | 'u'}${8 | 16 | 32 | 64}` | 'f32' | 'f64' | 'bool';
+
+/** A codec as plain data. A user's codec is only marked, as `custom`. */
+export type CodecDescription =
+  | ScalarName
+  | 'any'
+  | 'string'
+  | 'bytes'
+  | 'custom'
+  | { readonly array: CodecDescription }
+  | { readonly optional: CodecDescription }
+  | { readonly struct: readonly (readonly [string, CodecDescription])[] };

@@ -1,0 +1,137 @@
+import { EncodeError } from '../core/errors.js';
+import { damaged, decodeError } from './failure.js';
+import type { Memory } from './memory.js';
+import { Reader } from './reader.js';
+import { Scalar } from './scalar.js';
+import { type Put, stage, staged } from './staging.js';
+import type { Codec, CodecDescription, Wire } from './types.js';
+
+/** Reads the next value of a message. */
+export type Take = (input: Reader) => unknown;
+
+/** How a codec's values are laid out inside a struct, an array or an optional. */
+export interface Layout {
+  readonly description: CodecDescription;
+  readonly put: Put;
+  readonly take: Take;
+}
+
+/** What the package knows about one of its own codecs. */
+export interface BuiltIn {
+  readonly layout: Layout;
+  readonly wire: Wire<unknown>;
+}
+
+/** Kept apart from the codecs, so that a copy with a method replaced counts as a user's codec. */
+const builtIns = /* @__PURE__ */ new WeakMap<object, BuiltIn>();
+
+export function builtInOf(codec: object): BuiltIn | undefined {
+  return builtIns.get(codec);
+}
+
+export function register<C extends object>(codec: C, builtIn: BuiltIn): C {
+  builtIns.set(codec, builtIn);
+  return Object.freeze(codec);
+}
+
+/** Makes a codec. `whole` is how it lays out a whole message, where that differs from `layout`. */
+export function defineCodec<T>(layout: Layout, whole: Pick<Layout, 'put' | 'take'> = layout) {
+  const wire = new StagedWire(whole.put, whole.take, Scalar.None);
+  return register(publicMethods<T>(wire), { layout, wire });
+}
+
+/** The wire of every built-in codec but `bytes`. One class keeps the rings' call sites fast. */
+export class StagedWire implements Wire<unknown> {
+  constructor(
+    readonly put: Put,
+    readonly take: Take,
+    readonly scalar: Scalar,
+  ) {}
+
+  measure(value: unknown, limit: number): number {
+    return stage(this.put, value, limit);
+  }
+
+  write(_value: unknown, memory: Memory, offset: number): void {
+    staged().copyTo(memory, offset);
+  }
+
+  read(memory: Memory, offset: number, size: number): unknown {
+    return readWhole(this.take, new Reader(memory.view, memory.u8, offset, offset + size));
+  }
+}
+
+function readWhole(take: Take, input: Reader): unknown {
+  try {
+    const value = take(input);
+    if (input.at !== input.end) throw damaged('it goes on after its value');
+    return value;
+  } catch (thrown) {
+    throw decodeError(thrown);
+  }
+}
+
+/** The value that `size` saw last. It is let go by `write`, or else at the end of the tick. */
+let sized: unknown;
+let willForget = false;
+
+function forget(): void {
+  willForget = false;
+  sized = undefined;
+  staged().owner = undefined;
+}
+
+export function publicMethods<T>(wire: StagedWire): Codec<T> {
+  return {
+    size(value) {
+      const size = wire.measure(value, Infinity);
+      staged().owner = wire;
+      sized = value;
+      if (!willForget) {
+        willForget = true;
+        Promise.resolve().then(forget);
+      }
+      return size;
+    },
+    write(value, bytes) {
+      if (staged()?.owner !== wire || !Object.is(sized, value)) wire.measure(value, Infinity);
+      const out = staged();
+      out.owner = undefined;
+      sized = undefined;
+      assertFits(out.at, bytes);
+      bytes.set(out.message());
+    },
+    read: (bytes) => readBytes(wire.take, bytes) as T,
+  };
+}
+
+export function assertFits(size: number, bytes: Uint8Array): void {
+  if (bytes.length === size) return;
+  throw new EncodeError(`it takes ${size} bytes, but write was given ${bytes.length}`);
+}
+
+const enum Scratch {
+  Bytes = 2048,
+}
+
+/** Copying a small message here costs less than making a `DataView` of it. Absent while in use. */
+let scratch: { u8: Uint8Array; view: DataView } | undefined;
+
+function readBytes(take: Take, bytes: Uint8Array): unknown {
+  const size = bytes.length;
+  if (size > Scratch.Bytes) {
+    const view = new DataView(bytes.buffer, bytes.byteOffset, size);
+    return readWhole(take, new Reader(view, new Uint8Array(view.buffer, view.byteOffset), 0, size));
+  }
+  const own = scratch ?? newScratch();
+  scratch = undefined;
+  own.u8.set(bytes);
+  const value = readWhole(take, new Reader(own.view, own.u8, 0, size));
+  scratch = own;
+  return value;
+}
+
+function newScratch() {
+  const buffer = new ArrayBuffer(Scratch.Bytes);
+  return { u8: new Uint8Array(buffer), view: new DataView(buffer) };
+}

@@ -1,0 +1,88 @@
+import { MessageTooLargeError } from '../core/errors.js';
+import type { Layout } from './built-in.js';
+import { decodeError, describeValue, encodeError, Refusal } from './failure.js';
+import type { Memory } from './memory.js';
+import { Scalar } from './scalar.js';
+import type { Codec, Wire } from './types.js';
+
+/** Throws unless `codec` has a codec's methods. `role` names it in the error. */
+export function assertCodec(codec: unknown, role: string): asserts codec is Codec<unknown> {
+  const { size, write, read } = Object(codec);
+  if ([size, write, read].every((method) => typeof method === 'function')) return;
+  throw new TypeError(
+    `${role} must be a codec, such as codec.f64 or an object with the methods size, write and ` +
+      `read, but is ${typeof codec === 'object' && codec ? 'another object' : describeValue(codec)}`,
+  );
+}
+
+function sizeOf<T>(codec: Codec<T>, value: T): number {
+  const size = codec.size(value);
+  if (Number.isInteger(size) && size >= 0) return size;
+  throw new Refusal(`the codec's size must return a count of bytes, not ${describeValue(size)}`);
+}
+
+/** Drives a user's codec straight on a ring. */
+export class CustomWire<T> implements Wire<T> {
+  readonly scalar = Scalar.None;
+  /** Whether the codec holds a window on the ring, whose cursors have yet to move past it. */
+  private busy = false;
+
+  constructor(private readonly codec: Codec<T>) {}
+
+  measure(value: T, limit: number): number {
+    let size: number;
+    try {
+      if (this.busy) throw reentered();
+      size = sizeOf(this.codec, value);
+    } catch (thrown) {
+      throw encodeError(thrown);
+    }
+    if (size > limit) throw new MessageTooLargeError(size, limit);
+    return size;
+  }
+
+  write(value: T, memory: Memory, offset: number, size: number): void {
+    if (this.busy) throw encodeError(reentered());
+    this.busy = true;
+    try {
+      this.codec.write(value, new Uint8Array(memory.buffer, offset, size));
+    } catch (thrown) {
+      throw encodeError(thrown);
+    } finally {
+      this.busy = false;
+    }
+  }
+
+  read(memory: Memory, offset: number, size: number): T {
+    if (this.busy) throw decodeError(reentered());
+    this.busy = true;
+    try {
+      return this.codec.read(new Uint8Array(memory.buffer, offset, size));
+    } catch (thrown) {
+      throw decodeError(thrown);
+    } finally {
+      this.busy = false;
+    }
+  }
+}
+
+function reentered(): Error {
+  return new Error("a codec's write or read cannot use the channel that called it");
+}
+
+/** A user's codec inside a built-in one: its size, then its bytes. */
+export function customLayout(codec: Codec<unknown>): Layout {
+  return {
+    description: 'custom',
+    put(out, value) {
+      const size = sizeOf(codec, value);
+      out.word(size);
+      const at = out.claim(size);
+      codec.write(value, out.u8.subarray(at, at + size).fill(0));
+    },
+    take(input) {
+      const at = input.take(input.word() >>> 0);
+      return codec.read(input.u8.subarray(at, input.at));
+    },
+  };
+}

@@ -1,0 +1,120 @@
+// A value is encoded once, when it is measured, into a buffer of this thread. Writing it is a copy.
+
+import { Encoder } from './any/encode.js';
+import { encodeError } from './failure.js';
+import type { Memory } from './memory.js';
+
+/** Checks `value` and appends it to a message. */
+export type Put = (out: Encoder, value: unknown) => void;
+
+const enum Size {
+  /** Up to here, a loop copies faster than `set`. */
+  Loop = 160,
+  /** The views that `set` copies from are kept for sizes below this. */
+  KeptViews = 1024,
+  /** A buffer larger than this is given back once it is out of use. */
+  Huge = 4 * 1024 * 1024,
+}
+
+const enum Idle {
+  Messages = 64,
+  Milliseconds = 1000,
+}
+
+/** An encoder, and the message that it holds. */
+export class Stage extends Encoder {
+  /** Whether it is encoding now. A getter that sends meanwhile gets the `inner` stage. */
+  busy = false;
+  inner: Stage | undefined = undefined;
+  /** Who may write the message out with a public `write`. Any later message resets it. */
+  owner: object | undefined = undefined;
+  private smallMessages = 0;
+  private timer: ReturnType<typeof setTimeout> | undefined = undefined;
+  private views: Uint8Array[] = [];
+  private viewsOf: Uint8Array | undefined = undefined;
+
+  /** Copies the message to a ring. */
+  copyTo(memory: Memory, offset: number): void {
+    const size = this.at;
+    if (size > Size.Loop) {
+      memory.u8.set(this.message(), offset);
+      return;
+    }
+    const from = this.i32;
+    const to = memory.i32;
+    for (let i = 0, at = offset >>> 2; i << 2 < size; i += 2, at += 2) {
+      to[at] = from[i];
+      to[at + 1] = from[i + 1];
+    }
+  }
+
+  /** A view of exactly the message. */
+  message(): Uint8Array {
+    const { u8, at: size } = this;
+    if (size >= Size.KeptViews || this.capacity > Size.Huge) return u8.subarray(0, size);
+    if (this.viewsOf !== u8) {
+      this.viewsOf = u8;
+      this.views = new Array(Size.KeptViews);
+    }
+    this.views[size] ??= u8.subarray(0, size);
+    return this.views[size];
+  }
+
+  /** Called before each message while the buffer is huge. A blocking loop never runs a timer. */
+  age(): void {
+    this.smallMessages = this.at > Size.Huge / 4 ? 0 : this.smallMessages + 1;
+    if (this.smallMessages >= Idle.Messages) this.release();
+  }
+
+  releaseLater(): void {
+    if (this.timer !== undefined) return;
+    this.timer = setTimeout(() => this.release(), Idle.Milliseconds);
+    this.timer.unref?.();
+  }
+
+  private release(): void {
+    clearTimeout(this.timer);
+    this.timer = undefined;
+    this.owner = undefined;
+    this.smallMessages = 0;
+    this.shrink();
+  }
+}
+
+let outermost: Stage | undefined;
+let latest: Stage | undefined;
+
+/** The stage that holds the message which this thread finished last. */
+export function staged(): Stage {
+  return latest as Stage;
+}
+
+/** Encodes `value` and returns its size. */
+export function stage(put: Put, value: unknown, limit: number): number {
+  const out = outermost === undefined || outermost.busy ? freeStage() : outermost;
+  if (out.capacity > Size.Huge) out.age();
+  out.busy = true;
+  out.owner = undefined;
+  out.start(limit);
+  try {
+    put(out, value);
+  } catch (thrown) {
+    finish(out);
+    throw encodeError(thrown);
+  }
+  finish(out);
+  return out.at;
+}
+
+function finish(out: Stage): void {
+  out.busy = false;
+  if (latest !== out) latest = out;
+  if (out.capacity > Size.Huge) out.releaseLater();
+}
+
+function freeStage(): Stage {
+  outermost ??= new Stage();
+  let free = outermost;
+  while (free.busy) free = free.inner ??= new Stage();
+  return free;
+}

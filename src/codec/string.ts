@@ -1,0 +1,20 @@
+import { defineCodec } from './built-in.js';
+import { mismatch } from './failure.js';
+import { decodeText } from './text.js';
+
+function checked(value: unknown): string {
+  if (typeof value !== 'string') throw mismatch('string', value);
+  return value;
+}
+
+export const string = /* @__PURE__ */ defineCodec<string>(
+  {
+    description: 'string',
+    put: (out, value) => out.string(checked(value)),
+    take: (input) => input.string(),
+  },
+  {
+    put: (out, value) => out.text(checked(value)),
+    take: (input) => decodeText(input.u8, input.take(input.end - input.at), input.end),
+  },
+);

@@ -1,0 +1,121 @@
+import { Oversize } from './failure.js';
+import { Limit, Tag } from './format.js';
+import { encodeText, textSize } from './text.js';
+
+const enum Size {
+  Initial = 4096,
+  /** Spare bytes past `end`, so that a few words can be written before one check. */
+  Slack = 1024,
+}
+
+/** A growable buffer that one message is encoded into, from offset 0. */
+export class Writer {
+  view!: DataView;
+  u8!: Uint8Array;
+  i32!: Int32Array;
+  /** Where the next byte goes. */
+  at = 0;
+  /** The lesser of `limit` and `capacity`. */
+  end = 0;
+  limit = 0;
+  capacity = 0;
+
+  constructor() {
+    this.shrink();
+  }
+
+  /** Starts a message of at most `limit` bytes. */
+  start(limit: number): void {
+    this.at = 0;
+    this.limit = limit < Limit.Bytes ? limit | 0 : Limit.Bytes;
+    this.end = Math.min(this.limit, this.capacity);
+  }
+
+  /** Makes room for exactly `size` more bytes and returns their offset. Replaces the views. */
+  claim(size: number): number {
+    const at = this.at;
+    if (at + size > this.end) this.grow(at + size);
+    this.at = at + size;
+    return at;
+  }
+
+  /** Throws if `size` more bytes would pass the limit. */
+  expect(size: number): void {
+    if (this.at + size > this.limit) throw new Oversize(this.at + size, this.limit);
+  }
+
+  /** Makes the buffer hold a message of `size` bytes, or throws if that passes the limit. */
+  grow(size: number): void {
+    if (size > this.limit) throw new Oversize(size, this.limit);
+    this.ensure(size);
+  }
+
+  /** Drops the buffer and what it holds for a small one. */
+  shrink(): void {
+    this.allocate(Size.Initial);
+  }
+
+  word(word: number): void {
+    const at = this.claim(4);
+    this.view.setInt32(at, word, true);
+  }
+
+  header(tag: Tag, count: number): void {
+    this.word(tag | (Math.min(count, Limit.Count) << 8));
+    if (count >= Limit.Count) this.word(count);
+  }
+
+  bytes(bytes: Uint8Array): void {
+    const at = this.claim(bytes.length);
+    this.u8.set(bytes, at);
+  }
+
+  /** Writes the zeros that bring the last `size` bytes to a multiple of 4. */
+  pad(size: number): void {
+    const at = this.claim(-size & 3);
+    this.view.setInt32(at, 0);
+  }
+
+  /** Writes `text` alone, and returns its size. */
+  text(text: string): number {
+    this.expect(text.length);
+    const worst = 3 * text.length;
+    if (this.at + worst > this.capacity) {
+      const room = this.at + worst > Limit.Count ? textSize(text) : worst;
+      if (room < worst) this.expect(room);
+      this.ensure(this.at + room);
+    }
+    const size = encodeText(text, this.u8, this.at, this.capacity - this.at);
+    this.claim(size);
+    return size;
+  }
+
+  /** Writes `text` with its header and padding. */
+  string(text: string): void {
+    const at = this.claim(4);
+    const size = this.text(text);
+    this.view.setInt32(at, Tag.String | (Math.min(size, Limit.Count) << 8), true);
+    if (size >= Limit.Count) {
+      this.claim(4);
+      this.u8.copyWithin(at + 8, at + 4, at + 4 + size);
+      this.view.setUint32(at + 4, size, true);
+    }
+    this.pad(size);
+  }
+
+  private ensure(size: number): void {
+    if (size <= this.capacity) return;
+    const old = this.u8;
+    this.allocate(Math.min(Math.max((size + 7) & ~7, 2 * this.capacity), Limit.Bytes));
+    this.u8.set(old);
+  }
+
+  private allocate(capacity: number): void {
+    const buffer = new ArrayBuffer(capacity + Size.Slack);
+    this.view = new DataView(buffer);
+    this.u8 = new Uint8Array(buffer);
+    this.i32 = new Int32Array(buffer);
+    this.capacity = capacity;
+    this.end = Math.min(this.limit, capacity);
+  }
+}
