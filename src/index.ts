@@ -13,3 +13,16 @@ export {
 } from './core/errors.js';
 export type { Cloneable, Endpoint, Receiver, Sender, WaitOptions } from './core/types.js';
 export { EMPTY } from './core/types.js';
+export type { LocalOptions } from './local/channel.js';
+export { mpmc } from './mpmc/index.js';
+export { mpsc } from './mpsc/index.js';
+export { oneshot } from './oneshot/index.js';
+export { after, tick } from './select/clock.js';
+export type { Selected, SelectOptions, SendArm } from './select/select.js';
+export { select, sendTo, trySelect } from './select/select.js';
+export { spmc } from './spmc/index.js';
+export { spsc } from './spsc/index.js';
+export { topic } from './topic/index.js';
+export type { TopicMessage, TopicReceiver, TopicSender } from './topic/types.js';
+export type { WatchReceiver } from './watch/index.js';
+export { watch } from './watch/index.js';

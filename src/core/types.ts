@@ -98,3 +98,9 @@ export interface Cloneable {
   /** Makes another handle on the same side. The side stays open until each one is closed. */
   clone(): this;
 }
+
+/** Whether `value` is `EMPTY`. */
+export function isEmpty(value: unknown): value is typeof EMPTY {
+  // The `typeof` lets V8 drop the comparison, and with it the boxing of a double.
+  return typeof value === 'symbol' && value === EMPTY;
+}

@@ -1,0 +1,134 @@
+import { ClosedError } from './errors.js';
+import { holdWakes, type Line, releaseWakes } from './line.js';
+import type { Meeting } from './meeting.js';
+import { Operation } from './operation.js';
+import { EMPTY, type Endpoint } from './types.js';
+import { waitAsync } from './wait.js';
+
+/** Why a side closed: `{ cause }` if a reason was given. It doubles as the error's options. */
+export type Closure = { cause: unknown } | undefined;
+
+export function closureOf(reason: unknown): Closure {
+  return reason === undefined ? undefined : { cause: reason };
+}
+
+/** The error for a call on a live handle whose channel has closed. */
+export function channelClosed(closure: Closure): ClosedError {
+  const cause = closure?.cause;
+  const text = cause instanceof Error ? cause.message : cause;
+  const detail = typeof text === 'string' ? `: ${text}` : '';
+  return new ClosedError(`The channel is closed${detail}`, closure);
+}
+
+/** Structured cloning refuses symbols and quotes them in its error, which makes this the message. */
+const UNCLONEABLE = /* @__PURE__ */ Symbol(
+  'a ringway handle crosses threads only if it is shared, through spawn() or as handle.transfer()',
+);
+
+/**
+ * What every sender and receiver has. The abstract members here, with `push` in `BaseSender` and
+ * `pop` in `BaseReceiver`, are the queue contract: all that a topology has to supply.
+ *
+ * Topologies extend the handle, and do not sit behind a field of it, for speed. Where a caller uses
+ * one kind of handle, V8 then knows which `push` it means and inlines it, however many other kinds
+ * the program has.
+ */
+export abstract class Handle implements Endpoint {
+  readonly uncloneable: symbol = UNCLONEABLE;
+  /** How many of this handle's operations are in a line. */
+  waiting = 0;
+  /** Makes the error for calls on this handle, once it has been given up. */
+  protected refusal: (() => ClosedError) | undefined = undefined;
+  private whenClosed: { operation: Operation; promise: Promise<void> } | undefined = undefined;
+
+  /** `line` is shared with the handles in this thread that compete for the same room or values. */
+  constructor(readonly line: Line) {}
+
+  abstract get length(): number;
+  abstract get capacity(): number;
+  /** Names the handle for `console.log`. */
+  protected abstract get label(): string;
+  /** `isClosed`, for a handle that is itself still open. */
+  protected abstract get isFinished(): boolean;
+  /** A line to be woken whenever `isFinished` may have turned true. */
+  protected abstract closureLine(): Line;
+  /** Gives up this handle's place in the channel. Called at most once. */
+  protected abstract leave(closure: Closure): void;
+
+  get meeting(): Meeting | undefined {
+    return undefined;
+  }
+
+  get isEmpty(): boolean {
+    return this.length === 0;
+  }
+
+  get isFull(): boolean {
+    return this.length >= this.capacity;
+  }
+
+  get isClosed(): boolean {
+    return this.refusal !== undefined || this.isFinished;
+  }
+
+  close(reason?: unknown): void {
+    if (this.refusal !== undefined) return;
+    const closure = closureOf(reason);
+    this.giveUp(
+      () => new ClosedError('This handle is closed', closure),
+      () => this.leave(closure),
+    );
+  }
+
+  closed(): Promise<void> {
+    if (this.isClosed) return Promise.resolve();
+    if (this.whenClosed === undefined) {
+      const operation = new AwaitClosure(this, this.closureLine());
+      this.whenClosed = { operation, promise: waitAsync(operation) };
+    }
+    return this.whenClosed.promise;
+  }
+
+  [Symbol.dispose](): void {
+    this.close();
+  }
+
+  [Symbol.for('nodejs.util.inspect.custom')](): string {
+    const state = this.isClosed ? 'closed' : 'open';
+    return `${this.label} { length: ${this.length}, capacity: ${this.capacity}, ${state} }`;
+  }
+
+  /** Throws if this handle has been given up. */
+  assertOpen(): void {
+    if (this.refusal !== undefined) throw this.refusal();
+  }
+
+  /** Fails this handle's pending and future calls with `refusal`, then runs `leave`. */
+  giveUp<R>(refusal: () => ClosedError, leave: () => R): R {
+    const held = holdWakes();
+    try {
+      if (this.waiting > 0) {
+        const own = this.line.find((operation) => operation.handle === this, this.waiting);
+        for (const operation of own) operation.wait?.cancel(refusal(), operation);
+      }
+      this.refusal = refusal;
+      this.whenClosed?.operation.attempt();
+      return leave();
+    } finally {
+      if (held) releaseWakes();
+    }
+  }
+
+  /** Whether a new call may go ahead: no earlier one is left waiting, once those have had a try. */
+  isMyTurn(): boolean {
+    this.assertOpen();
+    this.line.wake();
+    return this.line.first === null;
+  }
+}
+
+class AwaitClosure extends Operation<void> {
+  step(): undefined | typeof EMPTY {
+    return this.handle.isClosed ? undefined : EMPTY;
+  }
+}

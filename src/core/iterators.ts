@@ -1,0 +1,138 @@
+import { ClosedError } from './errors.js';
+import { Operation } from './operation.js';
+import { checkOptions, checkWait } from './options.js';
+import { resolved } from './pace.js';
+import type { BaseReceiver } from './receiver.js';
+import { EMPTY, isEmpty, type WaitOptions } from './types.js';
+import { AsyncWait } from './wait.js';
+
+// These are classes, not generators: an async generator costs three more promises a value, adopts
+// thenables, and cannot be stopped while it waits.
+
+interface Options {
+  signal?: AbortSignal | undefined;
+  preventClose?: boolean | undefined;
+}
+
+/** How an iteration over a receiver ends. */
+abstract class Values<T> {
+  protected isDone = false;
+  private readonly preventClose: boolean;
+
+  constructor(
+    protected readonly receiver: BaseReceiver<T>,
+    options: Options | undefined,
+  ) {
+    checkOptions(options);
+    this.preventClose = options?.preventClose === true;
+  }
+
+  /** Ends the iteration on `error`. Rethrows it, unless it is a closure without a cause. */
+  end(error: unknown): IteratorResult<T> {
+    if (error instanceof ClosedError) this.isDone = true;
+    else this.leave();
+    if (error instanceof ClosedError && !('cause' in error)) return finished();
+    throw error;
+  }
+
+  protected leave(): void {
+    if (this.isDone) return;
+    this.isDone = true;
+    if (!this.preventClose) this.receiver.close();
+  }
+}
+
+function finished(): IteratorReturnResult<undefined> {
+  return { done: true, value: undefined };
+}
+
+export class SyncValues<T> extends Values<T> implements IterableIterator<T> {
+  next(): IteratorResult<T> {
+    if (this.isDone) return finished();
+    try {
+      return { done: false, value: this.receiver.recvSync() };
+    } catch (error) {
+      return this.end(error);
+    }
+  }
+
+  return(): IteratorResult<T> {
+    this.leave();
+    return finished();
+  }
+
+  [Symbol.iterator](): this {
+    return this;
+  }
+}
+
+export class AsyncValues<T> extends Values<T> implements AsyncIterableIterator<T> {
+  private readonly options: WaitOptions | undefined;
+
+  constructor(receiver: BaseReceiver<T>, options: Options | undefined) {
+    super(receiver, options);
+    this.options = options?.signal === undefined ? undefined : { signal: options.signal };
+  }
+
+  next(): Promise<IteratorResult<T>> {
+    if (this.isDone) return Promise.resolve(finished());
+    try {
+      if (this.options !== undefined) checkWait(this.options);
+      const value = this.receiver.tryRecv();
+      if (!isEmpty(value)) return resolved({ done: false, value });
+    } catch (error) {
+      return this.endAsync(error);
+    }
+    const wait = new NextWait(this, new Next(this.receiver, this), this.options);
+    wait.start();
+    return wait.promise;
+  }
+
+  async return(): Promise<IteratorResult<T>> {
+    // A `next` left waiting would take a value that nobody is going to read.
+    const pending = this.receiver.line.find((each) => each instanceof Next && each.owner === this);
+    this.leave();
+    for (const each of pending) each.wait?.cancel(new ClosedError('The iteration has ended'));
+    return finished();
+  }
+
+  [Symbol.asyncIterator](): this {
+    return this;
+  }
+
+  private async endAsync(error: unknown): Promise<IteratorResult<T>> {
+    return this.end(error);
+  }
+}
+
+class Next<T> extends Operation<IteratorResult<T>> {
+  constructor(
+    private readonly receiver: BaseReceiver<T>,
+    readonly owner: Values<T>,
+  ) {
+    super(receiver);
+  }
+
+  step(): IteratorResult<T> | typeof EMPTY {
+    const value = this.receiver.take();
+    return isEmpty(value) ? EMPTY : { done: false, value };
+  }
+}
+
+class NextWait<T> extends AsyncWait<IteratorResult<T>> {
+  constructor(
+    private readonly owner: Values<T>,
+    private readonly next: Next<T>,
+    options: WaitOptions | undefined,
+  ) {
+    super([next], options);
+  }
+
+  protected override reject(error: unknown): void {
+    try {
+      this.resolve(this.owner.end(error), this.next);
+    } catch {
+      super.reject(error, this.next);
+    }
+  }
+}

@@ -1,0 +1,147 @@
+import { ChannelError, ClosedError, EncodeError } from './errors.js';
+import { Handle } from './handle.js';
+import { holdWakes, releaseWakes } from './line.js';
+import { Operation } from './operation.js';
+import { checkWait, show } from './options.js';
+import { done } from './pace.js';
+import { type BlockOptions, EMPTY, isEmpty, type Sender, type WaitOptions } from './types.js';
+import { waitAsync, waitSync } from './wait.js';
+
+/** Every way to send, written once over `push`. */
+export abstract class BaseSender<T> extends Handle implements Sender<T> {
+  /** Adds `value` if there is room. Throws, having added nothing, if it is closed or refuses it. */
+  abstract push(value: T): boolean;
+
+  /** Adds values from `from` on, and returns how many. Throws only if it added none. */
+  pushRun(values: ArrayLike<T>, from: number): number {
+    return this.push(checked(values[from])) ? 1 : 0;
+  }
+
+  trySend(value: T): boolean {
+    try {
+      const isMyTurn = (this.refusal === undefined && this.line.first === null) || this.isMyTurn();
+      return isMyTurn && this.push(checked(value));
+    } catch (error) {
+      throw withUnsent(error, [value]);
+    }
+  }
+
+  send(value: T, options?: WaitOptions): Promise<void> {
+    try {
+      if (options !== undefined) checkWait(options);
+      if (this.trySend(value)) return done();
+    } catch (error) {
+      return Promise.reject(withUnsent(error, [value]));
+    }
+    return waitAsync(new Send(this, [value]), options);
+  }
+
+  sendSync(value: T, options?: BlockOptions): void {
+    if (options !== undefined) checkWait(options);
+    if (!this.trySend(value)) this.sendBlocking(value, options);
+  }
+
+  trySendMany(values: ArrayLike<T>): number {
+    const send = new Send(this, values);
+    try {
+      send.tryNow();
+    } catch (error) {
+      if (send.sent === 0 || !(error instanceof ClosedError)) throw error;
+    }
+    return send.sent;
+  }
+
+  sendMany(values: ArrayLike<T>, options?: WaitOptions): Promise<void> {
+    try {
+      const send = new Send(this, values);
+      return send.tryNow(options) ? done() : waitAsync(send, options);
+    } catch (error) {
+      return Promise.reject(error);
+    }
+  }
+
+  sendManySync(values: ArrayLike<T>, options?: BlockOptions): void {
+    const send = new Send(this, values);
+    if (!send.tryNow(options)) waitSync(send, options, 'sendMany()');
+  }
+
+  private sendBlocking(value: T, options: BlockOptions | undefined): void {
+    for (let round = 0; options?.timeout !== 0 && this.line.spin(round); round++) {
+      if (this.trySend(value)) return;
+    }
+    waitSync(new Send(this, [value]), options, 'send()');
+  }
+}
+
+/** Returns `value`, unless it is the one value that cannot be a message. */
+export function checked<T>(value: T): T {
+  if (isEmpty(value)) throw emptyRefused();
+  return value;
+}
+
+function emptyRefused(): EncodeError {
+  return new EncodeError('EMPTY stands for no message, so it cannot be one');
+}
+
+/** Gives the values of a failed send back in its error. */
+export function withUnsent(error: unknown, unsent: unknown[]): unknown {
+  if (error instanceof ChannelError) error.unsent = unsent;
+  return error;
+}
+
+/** The sending of some values, in order. */
+export class Send<T> extends Operation<void> {
+  sent = 0;
+  private readonly count: number;
+
+  constructor(
+    private readonly sender: BaseSender<T>,
+    private readonly values: ArrayLike<T>,
+  ) {
+    super(sender);
+    this.count = values?.length;
+    if (!Number.isInteger(this.count) || typeof values === 'function') {
+      throw new TypeError(`values must be an array or a typed array, not ${show(values)}`);
+    }
+  }
+
+  step(): undefined | typeof EMPTY {
+    while (this.sent < this.count) {
+      this.sender.assertOpen();
+      const added = this.sender.pushRun(this.values, this.sent);
+      if (added === 0) return EMPTY;
+      this.sent += added;
+    }
+  }
+
+  /** Sends what fits, outside the line, and says whether that was all. */
+  tryNow(options?: WaitOptions): boolean {
+    let held = false;
+    try {
+      if (options !== undefined) checkWait(options);
+      if (!this.sender.isMyTurn()) return this.count === 0;
+      // Receivers wake once the batch is in, so that one who takes many gets many.
+      held = holdWakes();
+      return this.step() !== EMPTY;
+    } catch (error) {
+      this.explain(error);
+      throw error;
+    } finally {
+      if (held) releaseWakes();
+    }
+  }
+
+  override explain(error: unknown): void {
+    if (!(error instanceof ChannelError)) return;
+    // A `select` gathers the values of all its arms.
+    error.unsent = error.unsent.concat(Array.prototype.slice.call(this.values, this.sent));
+  }
+
+  override get offered(): unknown {
+    return checked(this.values[this.sent]);
+  }
+
+  override met(): void {
+    this.sent++;
+  }
+}

@@ -1,0 +1,92 @@
+import { holdWakes, Line, releaseWakes } from '../core/line.js';
+import type { EMPTY, Overflow } from '../core/types.js';
+import { LocalChannel, LocalReceiver } from './channel.js';
+import { Ring } from './ring.js';
+
+/** A channel on which each receiver has a queue of its own: `spmc`, `topic` and `watch`. */
+export class Mailboxes<T, M extends Mailbox<T> = Mailbox<T>> extends LocalChannel {
+  readonly all = new Set<M>();
+  /** How many mailboxes have no room. */
+  fullCount = 0;
+
+  constructor(
+    topology: string,
+    capacity: number,
+    readonly overflow: Overflow,
+  ) {
+    super(topology, capacity);
+  }
+
+  get length(): number {
+    let length = 0;
+    for (const mailbox of this.all) length = Math.max(length, mailbox.length);
+    return length;
+  }
+
+  /** Offers `value` to each of `mailboxes`, and returns how many took it. */
+  deliver(value: T, mailboxes: Iterable<M>): number {
+    // A receiver that woke midway could send again, and reach later mailboxes ahead of this value.
+    const held = holdWakes();
+    let taken = 0;
+    for (const mailbox of mailboxes) if (mailbox.put(value)) taken++;
+    if (held) releaseWakes();
+    return taken;
+  }
+
+  protected wakeReceivers(): void {
+    for (const mailbox of this.all) mailbox.line.wake();
+  }
+}
+
+export class Mailbox<T> extends LocalReceiver<T, Mailboxes<T>> {
+  missed = 0;
+  private readonly ring: Ring<T>;
+
+  /** Starts with the unread values of `parent`. */
+  constructor(channel: Mailboxes<T>, parent?: Mailbox<T>) {
+    super(channel, new Line());
+    this.ring = new Ring(channel.capacity);
+    parent?.ring.copyTo(this.ring);
+    if (this.isFull) channel.fullCount++;
+    channel.all.add(this);
+  }
+
+  get length(): number {
+    return this.ring.length;
+  }
+
+  get dropped(): number {
+    return this.missed;
+  }
+
+  /** Adds `value`, or applies a dropping policy. Returns whether `value` went in. */
+  put(value: T): boolean {
+    const { channel, ring } = this;
+    if (ring.length === channel.capacity) {
+      this.missed++;
+      if (channel.overflow !== 'drop-oldest') return false;
+      ring.shift();
+    } else if (ring.length + 1 === channel.capacity) {
+      channel.fullCount++;
+    }
+    ring.push(value);
+    this.line.wake();
+    return true;
+  }
+
+  pop(): T | typeof EMPTY {
+    const { channel, ring } = this;
+    if (ring.length === 0) return channel.nothing();
+    if (ring.length === channel.capacity) channel.fullCount--;
+    const value = ring.shift();
+    channel.taken();
+    return value;
+  }
+
+  protected discard(): void {
+    if (this.isFull) this.channel.fullCount--;
+    this.ring.clear();
+    this.channel.all.delete(this);
+    this.channel.sendLine.wake();
+  }
+}

@@ -1,0 +1,94 @@
+import { Line } from '../core/line.js';
+import type { EMPTY, Overflow } from '../core/types.js';
+import { LocalChannel, LocalReceiver, LocalSender } from './channel.js';
+import { Ring } from './ring.js';
+
+/** The size of ring that an unbounded channel keeps after a burst. */
+const UNBOUNDED_KEEP = 1024;
+
+/** One queue that all receivers take from: `spsc`, `mpsc`, `mpmc` and `oneshot`. */
+export class Queue<T> extends LocalChannel {
+  readonly ring: Ring<T>;
+  readonly receiveLine = new Line();
+  dropped = 0;
+
+  constructor(
+    topology: string,
+    capacity: number,
+    private readonly overflow: Overflow = 'wait',
+  ) {
+    super(topology, capacity);
+    this.ring = new Ring(capacity === Infinity ? UNBOUNDED_KEEP : capacity);
+  }
+
+  get length(): number {
+    return this.ring.length;
+  }
+
+  /** What `push` does when there is no room. */
+  whenFull(value: T): boolean {
+    if (this.overflow === 'wait') return false;
+    this.dropped++;
+    if (this.overflow === 'drop-oldest') {
+      this.ring.shift();
+      this.ring.push(value);
+    }
+    return true;
+  }
+
+  /** What `pop` does when there is no value. */
+  whenEmpty(): T | typeof EMPTY {
+    return this.nothing();
+  }
+
+  protected wakeReceivers(): void {
+    this.receiveLine.wake();
+  }
+}
+
+export class QueueSender<T> extends LocalSender<T, Queue<T>> {
+  push(value: T): boolean {
+    const { channel } = this;
+    if (channel.isSealed) throw channel.refusal();
+    if (channel.ring.length >= channel.capacity) return channel.whenFull(value);
+    channel.ring.push(value);
+    if (channel.receiveLine.first !== null) channel.receiveLine.wake();
+    return true;
+  }
+}
+
+export class CloneableQueueSender<T> extends QueueSender<T> {
+  clone(): this {
+    this.assertOpen();
+    return new CloneableQueueSender(this.channel) as this;
+  }
+}
+
+export class QueueReceiver<T> extends LocalReceiver<T, Queue<T>> {
+  private readonly droppedBefore: number;
+
+  constructor(channel: Queue<T>) {
+    super(channel, channel.receiveLine);
+    this.droppedBefore = channel.dropped;
+  }
+
+  get length(): number {
+    return this.channel.length;
+  }
+
+  get dropped(): number {
+    return this.channel.dropped - this.droppedBefore;
+  }
+
+  pop(): T | typeof EMPTY {
+    const { channel } = this;
+    if (channel.ring.length === 0) return channel.whenEmpty();
+    const value = channel.ring.shift();
+    channel.taken();
+    return value;
+  }
+
+  protected discard(): void {
+    if (this.channel.receivers === 0) this.channel.ring.clear();
+  }
+}

@@ -1,0 +1,70 @@
+import { holdWakes, type Line, releaseWakes } from '../core/line.js';
+import { checkOverflow } from '../core/options.js';
+import { EMPTY } from '../core/types.js';
+import { checkCapacity, type LocalOptions } from './channel.js';
+import { Queue } from './queue.js';
+
+/**
+ * A queue with no room. Whoever comes second runs the operation of the one who waits, and the value
+ * passes through `hand` within that one synchronous step.
+ */
+class Rendezvous<T> extends Queue<T> {
+  private hand: T | typeof EMPTY = EMPTY;
+  /** Which side came second, during an exchange. */
+  private caller: 'sender' | 'receiver' | undefined = undefined;
+
+  constructor(topology: string) {
+    super(topology, 0);
+    this.sendLine.opposite = this.receiveLine;
+    this.receiveLine.opposite = this.sendLine;
+  }
+
+  override whenFull(value: T): boolean {
+    if (this.hand !== EMPTY || this.caller === 'sender') return false;
+    this.hand = value;
+    return this.caller === 'receiver' || this.exchange('sender', this.receiveLine) === EMPTY;
+  }
+
+  override whenEmpty(): T | typeof EMPTY {
+    if (this.caller === 'receiver') return EMPTY;
+    if (this.caller === 'sender') return this.takeHand();
+    return this.isSealed ? this.nothing() : this.exchange('receiver', this.sendLine);
+  }
+
+  /** Tries the operations in `line` until one fills or empties the hand. Returns what is in it. */
+  private exchange(caller: 'sender' | 'receiver', line: Line): T | typeof EMPTY {
+    const held = holdWakes();
+    const wasEmpty = this.hand === EMPTY;
+    this.caller = caller;
+    let each = line.first;
+    while (each !== null && (this.hand === EMPTY) === wasEmpty) {
+      // An operation stays without exchanging only if it is an arm of the `select` that is calling.
+      each.attempt();
+      each = each.wait === null ? line.first : each.next;
+    }
+    this.caller = undefined;
+    const left = this.takeHand();
+    if (held) releaseWakes();
+    return left;
+  }
+
+  private takeHand(): T | typeof EMPTY {
+    const { hand } = this;
+    this.hand = EMPTY;
+    return hand;
+  }
+}
+
+/** The queue for `bounded(capacity, options)`. */
+export function boundedQueue<T>(
+  topology: string,
+  capacity: number,
+  options?: LocalOptions,
+): Queue<T> {
+  if (checkCapacity(capacity, 0) > 0) {
+    const overflow = checkOverflow(options, ['wait', 'drop-newest', 'drop-oldest']);
+    return new Queue(topology, capacity, overflow);
+  }
+  checkOverflow(options, ['wait']);
+  return new Rendezvous(topology);
+}

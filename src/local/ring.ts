@@ -1,0 +1,57 @@
+/** The most values that a local queue holds: the largest ring that V8 keeps as a flat array. */
+export const MAX_LENGTH = 0x4000000;
+
+/** A first-in, first-out queue in an array that doubles as needed. It keeps no value it has given. */
+export class Ring<T> {
+  length = 0;
+  private head = 0;
+  /** The length is a power of two. */
+  private items: (T | undefined)[] = [undefined, undefined];
+  private mask = 1;
+  /** The array is halved when `length` falls to this. */
+  private shrinkAt = -1;
+
+  /** The array never shrinks below `keep` places, so traffic within that allocates nothing. */
+  constructor(private readonly keep: number) {}
+
+  push(value: T): void {
+    if (this.length > this.mask) this.grow();
+    this.items[(this.head + this.length++) & this.mask] = value;
+  }
+
+  /** The ring must not be empty. */
+  shift(): T {
+    const { head, items } = this;
+    const value = items[head] as T;
+    items[head] = undefined;
+    this.head = (head + 1) & this.mask;
+    if (--this.length === this.shrinkAt) this.resize(items.length / 2);
+    return value;
+  }
+
+  clear(): void {
+    this.length = 0;
+    this.resize(2);
+  }
+
+  /** Adds this ring's values to `other`. */
+  copyTo(other: Ring<T>): void {
+    for (let i = 0; i < this.length; i++) other.push(this.items[(this.head + i) & this.mask] as T);
+  }
+
+  private grow(): void {
+    if (this.length === MAX_LENGTH) {
+      throw new RangeError(`A local channel holds at most ${MAX_LENGTH} messages`);
+    }
+    this.resize(this.length * 2);
+  }
+
+  private resize(size: number): void {
+    const items = new Array<T | undefined>(size).fill(undefined);
+    for (let i = 0; i < this.length; i++) items[i] = this.items[(this.head + i) & this.mask];
+    this.items = items;
+    this.head = 0;
+    this.mask = size - 1;
+    this.shrinkAt = size / 2 >= this.keep ? size >> 2 : -1;
+  }
+}

@@ -1,0 +1,130 @@
+import { channelClosed } from '../core/handle.js';
+import { Line } from '../core/line.js';
+import type { Operation } from '../core/operation.js';
+import { checkDuration } from '../core/options.js';
+import { BaseReceiver } from '../core/receiver.js';
+import { Timer } from '../core/timer.js';
+import { EMPTY, type Receiver } from '../core/types.js';
+
+/**
+ * A receiver of one message, `ms` from now, after which it is closed. The message is `Date.now()`
+ * as it is received. It holds a timer only while someone waits on it.
+ */
+export function after(ms: number): Receiver<number> {
+  checkDuration('ms', ms);
+  return new Clock(ms, false);
+}
+
+/**
+ * A receiver of a message every `ms`: `Date.now()` as it is received. It keeps one missed tick and
+ * counts the others in `dropped`. It holds a timer only while someone waits on it.
+ */
+export function tick(ms: number): Receiver<number> {
+  checkDuration('ms', ms);
+  if (ms === 0) throw new RangeError('ms must be more than 0 for tick');
+  return new Clock(ms, true);
+}
+
+/** A line that runs a timer for as long as it is not empty. */
+class TimedLine extends Line {
+  private timer: Timer | undefined = undefined;
+
+  constructor(private readonly clock: { remaining(): number; fired(): void }) {
+    super();
+  }
+
+  override serve(): void {
+    super.serve();
+    if (this.first === null) return;
+    this.timer ??= new Timer(Math.ceil(this.clock.remaining()), () => {
+      this.timer = undefined;
+      this.clock.fired();
+      this.wake();
+    });
+  }
+
+  override remove(operation: Operation): void {
+    super.remove(operation);
+    this.stop();
+  }
+
+  private stop(): void {
+    this.timer?.clear();
+    this.timer = undefined;
+  }
+}
+
+class Clock extends BaseReceiver<number> {
+  readonly capacity = 1;
+  dropped = 0;
+  /** When the next message is due, by `now`. */
+  private due: number;
+  /** How far timers have run ahead of `performance.now`, as fake ones do and real ones slightly. */
+  private lead = 0;
+  /** No message that is due later than this is sent. */
+  private end: number;
+  private readonly closures = new Line(false);
+
+  constructor(
+    private readonly period: number,
+    private readonly repeats: boolean,
+  ) {
+    super(new TimedLine({ remaining: () => this.remaining(), fired: () => this.fired() }));
+    this.due = this.now() + period;
+    this.end = repeats ? Infinity : this.due;
+  }
+
+  get length(): number {
+    return !this.isFinished && this.now() >= this.due ? 1 : 0;
+  }
+
+  pop(): number | typeof EMPTY {
+    if (this.isFinished) throw channelClosed(undefined);
+    const time = this.now();
+    if (time < this.due) return EMPTY;
+    if (this.repeats) {
+      const missed = Math.floor((Math.min(time, this.end) - this.due) / this.period);
+      this.dropped += missed;
+      this.due += (missed + 1) * this.period;
+    } else {
+      this.end = -Infinity;
+    }
+    this.closures.wake();
+    return Date.now();
+  }
+
+  protected get label(): string {
+    return `Receiver<${this.repeats ? 'tick' : 'after'} ${this.period} ms>`;
+  }
+
+  protected get isFinished(): boolean {
+    return this.due > this.end;
+  }
+
+  protected closureLine(): Line {
+    return this.closures;
+  }
+
+  protected refuseSends(): void {
+    this.end = Math.min(this.end, this.now());
+    this.line.wake();
+    this.closures.wake();
+  }
+
+  protected leave(): void {
+    this.end = -Infinity;
+  }
+
+  private now(): number {
+    return performance.now() + this.lead;
+  }
+
+  private remaining(): number {
+    return Math.max(0, this.due - this.now());
+  }
+
+  private fired(): void {
+    // The margin outweighs rounding, which could leave the message a hair short of due.
+    if (this.remaining() > 0) this.lead += this.remaining() + 1e-6;
+  }
+}
