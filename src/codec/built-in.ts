@@ -1,5 +1,6 @@
 import { EncodeError } from '../core/errors.js';
 import { damaged, decodeError } from './failure.js';
+import { Limit } from './format.js';
 import type { Memory } from './memory.js';
 import { Reader } from './reader.js';
 import { Scalar } from './scalar.js';
@@ -9,11 +10,17 @@ import type { Codec, CodecDescription, Wire } from './types.js';
 /** Reads the next value of a message. */
 export type Take = (input: Reader) => unknown;
 
+/** How values become bytes and back. A struct replaces both functions once it has compiled them. */
+export interface Format {
+  put: Put;
+  take: Take;
+}
+
 /** How a codec's values are laid out inside a struct, an array or an optional. */
-export interface Layout {
+export interface Layout extends Format {
   readonly description: CodecDescription;
-  readonly put: Put;
-  readonly take: Take;
+  /** Source that a struct uses in place of a call. See struct.ts for the names in scope. */
+  readonly inline?: { readonly fits: string; readonly put: string; readonly take?: string };
 }
 
 /** What the package knows about one of its own codecs. */
@@ -34,22 +41,31 @@ export function register<C extends object>(codec: C, builtIn: BuiltIn): C {
   return Object.freeze(codec);
 }
 
-/** Makes a codec. `whole` is how it lays out a whole message, where that differs from `layout`. */
-export function defineCodec<T>(layout: Layout, whole: Pick<Layout, 'put' | 'take'> = layout) {
-  const wire = new StagedWire(whole.put, whole.take, Scalar.None);
-  return register(publicMethods<T>(wire), { layout, wire });
+interface Options<Extra> {
+  /** The format of a whole message, where that differs from the layout. */
+  whole?: Format;
+  scalar?: Scalar;
+  /** More properties for the codec. */
+  extra?: Extra;
+}
+
+export function defineCodec<T, Extra = unknown>(
+  layout: Layout,
+  { whole = layout, scalar = Scalar.None, extra }: Options<Extra> = {},
+): Codec<T> & Extra {
+  const wire = new StagedWire(whole, scalar);
+  return register({ ...publicMethods<T>(whole), ...(extra as Extra) }, { layout, wire });
 }
 
 /** The wire of every built-in codec but `bytes`. One class keeps the rings' call sites fast. */
-export class StagedWire implements Wire<unknown> {
+class StagedWire implements Wire<unknown> {
   constructor(
-    readonly put: Put,
-    readonly take: Take,
+    private readonly format: Format,
     readonly scalar: Scalar,
   ) {}
 
   measure(value: unknown, limit: number): number {
-    return stage(this.put, value, limit);
+    return stage(this.format.put, value, limit);
   }
 
   write(_value: unknown, memory: Memory, offset: number): void {
@@ -57,7 +73,7 @@ export class StagedWire implements Wire<unknown> {
   }
 
   read(memory: Memory, offset: number, size: number): unknown {
-    return readWhole(this.take, new Reader(memory.view, memory.u8, offset, offset + size));
+    return readWhole(this.format.take, new Reader(memory.view, memory.u8, offset, offset + size));
   }
 }
 
@@ -81,11 +97,11 @@ function forget(): void {
   staged().owner = undefined;
 }
 
-export function publicMethods<T>(wire: StagedWire): Codec<T> {
+function publicMethods<T>(format: Format): Codec<T> {
   return {
     size(value) {
-      const size = wire.measure(value, Infinity);
-      staged().owner = wire;
+      const size = stage(format.put, value, Limit.Bytes);
+      staged().owner = format;
       sized = value;
       if (!willForget) {
         willForget = true;
@@ -94,14 +110,15 @@ export function publicMethods<T>(wire: StagedWire): Codec<T> {
       return size;
     },
     write(value, bytes) {
-      if (staged()?.owner !== wire || !Object.is(sized, value)) wire.measure(value, Infinity);
+      if (staged()?.owner !== format || !Object.is(sized, value))
+        stage(format.put, value, Limit.Bytes);
       const out = staged();
       out.owner = undefined;
       sized = undefined;
       assertFits(out.at, bytes);
       bytes.set(out.message());
     },
-    read: (bytes) => readBytes(wire.take, bytes) as T,
+    read: (bytes) => readBytes(format.take, bytes) as T,
   };
 }
 

@@ -2,6 +2,7 @@ import { MessageTooLargeError } from '../core/errors.js';
 import { typedArrayKind } from './any/inspect.js';
 import { assertFits, register } from './built-in.js';
 import { encodeError, mismatch, Refusal } from './failure.js';
+import { copyBytes, sliceBytes } from './platform.js';
 import { Scalar } from './scalar.js';
 import type { Codec, Wire } from './types.js';
 
@@ -37,8 +38,11 @@ const wire: Wire<Uint8Array> = {
     if (size > limit) throw new MessageTooLargeError(size, limit);
     return size;
   },
-  write: (value, memory, offset) => memory.u8.set(value, offset),
-  read: (memory, offset, size) => memory.u8.slice(offset, offset + size),
+  write(value, memory, offset, size) {
+    // Another thread can grow a view of shared memory after it was measured.
+    copyBytes(value.length > size ? value.subarray(0, size) : value, memory.u8, offset);
+  },
+  read: (memory, offset, size) => sliceBytes(memory.u8, offset, offset + size),
 };
 
 export const bytes = /* @__PURE__ */ register<Codec<Uint8Array>>(

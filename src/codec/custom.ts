@@ -79,10 +79,12 @@ export function customLayout(codec: Codec<unknown>): Layout {
       out.word(size);
       const at = out.claim(size);
       codec.write(value, out.u8.subarray(at, at + size).fill(0));
+      out.pad(size);
     },
     take(input) {
-      const at = input.take(input.word() >>> 0);
-      return codec.read(input.u8.subarray(at, input.at));
+      const size = input.word() >>> 0;
+      const at = input.takePadded(size);
+      return codec.read(input.u8.subarray(at, at + size));
     },
   };
 }

@@ -33,9 +33,10 @@ export const enum Limit {
   Depth = 1000,
   /** A count from here up does not fit beside its tag, and takes the next word. */
   Count = 0xffffff,
-  /** The keys of a `Record`, and the length of each. */
+  /** The keys of a `Record`, the length of each, and the length of its descriptor. */
   Keys = 64,
   KeyLength = 127,
+  DescriptorLength = 1024,
   /** No message is larger, whatever the channel allows, so that every offset is an int32. */
   Bytes = 0x7fff0000,
 }

@@ -1,8 +1,9 @@
 import { any } from './any/index.js';
 import { bytes } from './bytes.js';
-import { array, optional, struct } from './composite.js';
+import { array, optional } from './composite.js';
 import { bool, f32, f64, i8, i16, i32, i64, u8, u16, u32, u64 } from './numeric.js';
 import { string } from './string.js';
+import { struct } from './struct.js';
 
 /** The built-in codecs, for the `codec` option of a shared channel. */
 export const codec = {

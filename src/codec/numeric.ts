@@ -1,5 +1,6 @@
-import { type Layout, publicMethods, register, StagedWire } from './built-in.js';
+import { defineCodec, type Format } from './built-in.js';
 import { mismatch } from './failure.js';
+import { storeSource } from './generate.js';
 import { isScalar, Scalar } from './scalar.js';
 import type { NumericCodec, ScalarName } from './types.js';
 
@@ -15,20 +16,47 @@ function numeric<T, A>(
   const size = array.BYTES_PER_ELEMENT;
   const get = DataView.prototype[`get${access}`] as (at: number, little: true) => unknown;
   const set = DataView.prototype[`set${access}`] as (at: number, v: unknown, little: true) => void;
-  const layout: Layout = {
-    description: name,
+  // Inside another codec, a value smaller than a word is padded to one.
+  const padded = Math.max(size, 4);
+  const format = (room: number): Format => ({
     put(out, value) {
       if (!isScalar(kind, value)) throw mismatch(name, value);
-      const at = out.claim(size);
+      const at = out.claim(room);
+      out.view.setInt32(at, 0);
       set.call(out.view, at, value, true);
     },
     take(input) {
-      const value = get.call(input.view, input.take(size), true);
+      const value = get.call(input.view, input.take(room), true);
       return kind === Scalar.Bool ? value !== 0 : value;
     },
+  });
+  const inline = {
+    fits: fitsSource(name, size),
+    put: putSource(name, size),
+    take: `view.get${access}((at += ${padded}) - ${padded}, true)${name === 'bool' ? ' !== 0' : ''}`,
   };
-  const wire = new StagedWire(layout.put, layout.take, kind);
-  return register({ ...publicMethods<T>(wire), array }, { layout, wire });
+  return defineCodec<T, { array: typeof array }>(
+    { ...format(padded), description: name, inline },
+    { whole: format(size), scalar: kind, extra: { array } },
+  );
+}
+
+function putSource(name: ScalarName, size: number): string {
+  if (name === 'f32' || name === 'f64') return storeSource(name);
+  if (name === 'bool') return 'words[at++] = value ? 1 : 0;';
+  return size === 8 ? storeSource('i64') : `words[at++] = value & ${(2 ** (8 * size) - 1) | 0};`;
+}
+
+/** `isScalar` for one kind, as source. */
+function fitsSource(name: ScalarName, size: number): string {
+  if (name === 'bool') return "typeof value === 'boolean'";
+  if (name[0] === 'f') return "typeof value === 'number'";
+  const isSigned = name[0] === 'i';
+  if (size === 8) {
+    return `typeof value === 'bigint' && BigInt.as${isSigned ? 'Int' : 'Uint'}N(64, value) === value`;
+  }
+  const spare = 32 - 8 * size;
+  return `typeof value === 'number' && (value << ${spare}) ${isSigned ? '>>' : '>>>'} ${spare} === value`;
 }
 
 export const f64: NumericCodec<number, Float64Array> = /* @__PURE__ */ numeric(

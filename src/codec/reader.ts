@@ -1,6 +1,7 @@
 import type { Shape } from './any/shape.js';
 import { damaged } from './failure.js';
 import { Limit, Tag } from './format.js';
+import { readShort } from './short-text.js';
 import { decodeText } from './text.js';
 
 /** A position in one message. Every read is checked against the message's `end`. */
@@ -27,6 +28,17 @@ export class Reader {
     return at;
   }
 
+  /** Accepts what was read, unchecked, up to `at`. */
+  moveTo(at: number): void {
+    if (at > this.end) throw truncated();
+    this.at = at;
+  }
+
+  noteShape(shape: Shape, depth: number): void {
+    this.shapes ??= [];
+    this.shapes[depth] = shape;
+  }
+
   /** Throws unless `size` more bytes follow. A count is checked so before it is allocated. */
   expect(size: number): void {
     if (size > this.end - this.at) throw truncated();
@@ -42,9 +54,14 @@ export class Reader {
     return count < Limit.Count ? count : this.word() >>> 0;
   }
 
-  /** A copy of the next `size` bytes. */
+  /** Steps over `size` bytes and their padding, and returns their offset. */
+  takePadded(size: number): number {
+    return this.take(size + (-size & 3));
+  }
+
+  /** A copy of the next `size` bytes, which are padded. */
   bytes(size: number): Uint8Array<ArrayBuffer> {
-    const at = this.take(size);
+    const at = this.takePadded(size);
     return new Uint8Array(this.u8.subarray(at, at + size));
   }
 
@@ -57,11 +74,11 @@ export class Reader {
 
   /** Reads `size` bytes of text and their padding. */
   paddedText(size: number): string {
-    const at = this.take(size + (-size & 3));
-    return decodeText(this.u8, at, at + size);
+    const at = this.takePadded(size);
+    return readShort(this.view, at, size) ?? decodeText(this.u8, at, at + size);
   }
 }
 
-export function truncated(): Error {
+function truncated(): Error {
   return damaged('it ends too soon');
 }

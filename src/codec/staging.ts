@@ -3,6 +3,7 @@
 import { Encoder } from './any/encode.js';
 import { encodeError } from './failure.js';
 import type { Memory } from './memory.js';
+import { copyBytes } from './platform.js';
 
 /** Checks `value` and appends it to a message. */
 export type Put = (out: Encoder, value: unknown) => void;
@@ -37,7 +38,7 @@ export class Stage extends Encoder {
   copyTo(memory: Memory, offset: number): void {
     const size = this.at;
     if (size > Size.Loop) {
-      memory.u8.set(this.message(), offset);
+      copyBytes(this.message(), memory.u8, offset);
       return;
     }
     const from = this.i32;
@@ -99,6 +100,7 @@ export function stage(put: Put, value: unknown, limit: number): number {
   try {
     put(out, value);
   } catch (thrown) {
+    out.forget();
     finish(out);
     throw encodeError(thrown);
   }

@@ -12,9 +12,15 @@ export const string = /* @__PURE__ */ defineCodec<string>(
     description: 'string',
     put: (out, value) => out.string(checked(value)),
     take: (input) => input.string(),
+    inline: {
+      fits: "typeof value === 'string' && (next = writeShort(words, at, value, value.length))",
+      put: 'at = next;',
+    },
   },
   {
-    put: (out, value) => out.text(checked(value)),
-    take: (input) => decodeText(input.u8, input.take(input.end - input.at), input.end),
+    whole: {
+      put: (out, value) => out.text(checked(value)),
+      take: (input) => decodeText(input.u8, input.take(input.end - input.at), input.end),
+    },
   },
 );

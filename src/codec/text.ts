@@ -2,6 +2,7 @@
 // The platform's converters replace those, so they do only the text that has none.
 
 import { damaged } from './failure.js';
+import { nodeBuffer } from './platform.js';
 
 interface Converter {
   encode(this: Uint8Array, text: string, start: number, room: number): number;
@@ -17,22 +18,11 @@ const enum Length {
 
 let converter: Converter | undefined;
 
-function findConverter(): Converter {
-  converter = bufferConverter() ?? webConverter();
-  return converter;
-}
-
 /** Node's own methods take offsets and shared memory, which saves a view and a copy. */
-function bufferConverter(): Converter | undefined {
-  try {
-    const { utf8Write: encode, utf8Slice: decode } = globalThis.Buffer.prototype;
-    const bytes = new Uint8Array(new SharedArrayBuffer(8));
-    const sample = '\ufeffé';
-    const works = encode.call(bytes, sample, 1, 7) === 5 && decode.call(bytes, 1, 6) === sample;
-    return works ? { encode, decode } : undefined;
-  } catch {
-    return undefined;
-  }
+function findConverter(): Converter {
+  const native = nodeBuffer()?.prototype;
+  converter = native ? { encode: native.utf8Write, decode: native.utf8Slice } : webConverter();
+  return converter;
 }
 
 function webConverter(): Converter {

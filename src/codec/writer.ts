@@ -1,14 +1,16 @@
 import { Oversize } from './failure.js';
 import { Limit, Tag } from './format.js';
+import { isLittleEndian } from './platform.js';
+import { writeShort } from './short-text.js';
 import { encodeText, textSize } from './text.js';
 
 const enum Size {
   Initial = 4096,
-  /** Spare bytes past `end`, so that a few words can be written before one check. */
-  Slack = 1024,
+  /** Spare bytes past `capacity`. Generated code writes up to this much between checks. */
+  Slack = 8192,
 }
 
-/** A growable buffer that one message is encoded into, from offset 0. */
+/** A growable buffer that one message is encoded into, from offset 0, in whole words. */
 export class Writer {
   view!: DataView;
   u8!: Uint8Array;
@@ -39,6 +41,12 @@ export class Writer {
     return at;
   }
 
+  /** Keeps what was written, unchecked, up to `at`. */
+  moveTo(at: number): void {
+    if (at > this.end) this.grow(at);
+    this.at = at;
+  }
+
   /** Throws if `size` more bytes would pass the limit. */
   expect(size: number): void {
     if (this.at + size > this.limit) throw new Oversize(this.at + size, this.limit);
@@ -65,9 +73,11 @@ export class Writer {
     if (count >= Limit.Count) this.word(count);
   }
 
+  /** Writes `bytes` and their padding. */
   bytes(bytes: Uint8Array): void {
     const at = this.claim(bytes.length);
     this.u8.set(bytes, at);
+    this.pad(bytes.length);
   }
 
   /** Writes the zeros that bring the last `size` bytes to a multiple of 4. */
@@ -92,6 +102,12 @@ export class Writer {
 
   /** Writes `text` with its header and padding. */
   string(text: string): void {
+    const next = isLittleEndian ? writeShort(this.i32, this.at >> 2, text, text.length) : 0;
+    if (next > 0) this.moveTo(next << 2);
+    else this.longString(text);
+  }
+
+  private longString(text: string): void {
     const at = this.claim(4);
     const size = this.text(text);
     this.view.setInt32(at, Tag.String | (Math.min(size, Limit.Count) << 8), true);

@@ -1,7 +1,14 @@
 import { damaged } from '../failure.js';
 import { ERROR_KINDS, ErrorPart, Limit, Tag, VIEW_KINDS } from '../format.js';
+import { canGenerate, Warm } from '../generate.js';
 import type { Reader } from '../reader.js';
-import { readShape, type Shape } from './shape.js';
+import { compileReader } from './compile.js';
+import { likelyShape, readShape, type Shape } from './shape.js';
+
+const enum Compiled {
+  /** A compiled reader has a local for each field, too large a frame to nest without end. */
+  Depth = 64,
+}
 
 type ViewConstructor = new (buffer: ArrayBuffer, offset: number, length: number) => object;
 
@@ -10,7 +17,9 @@ export function readAny(input: Reader): unknown {
   input.root = input.at;
   input.referenced = undefined;
   input.shapes = undefined;
-  return readValue(input, 0);
+  const word = input.view.getInt32(input.at, true);
+  const record = (word & 0xff) === Tag.Record ? likelyShape(word)?.read?.(input, 0) : undefined;
+  return record ?? readValue(input, 0);
 }
 
 /** Reads a value that has `depth` objects around it. */
@@ -36,9 +45,22 @@ export function readValue(input: Reader, depth: number): unknown {
       return BigInt(`0x${input.string()}`) * (word >>> 8 ? -1n : 1n);
     case Tag.Reference:
       return readReference(input, word);
+    case Tag.Record:
+      return readCompiled(input, likelyShape(word), depth) ?? readObject(input, word, depth);
+    case Tag.Repeat:
+      return readCompiled(input, input.shapes?.[depth], depth) ?? readObject(input, word, depth);
     default:
       return readObject(input, word, depth);
   }
+}
+
+/** Reads the record whose first word was just taken, if `shape` is its shape and has code. */
+function readCompiled(input: Reader, shape: Shape | undefined, depth: number): object | undefined {
+  if (shape?.read === undefined || depth >= Compiled.Depth) return undefined;
+  input.at -= 4;
+  const record = shape.read(input, depth);
+  if (record === undefined) input.at += 4;
+  return record;
 }
 
 function readReference(input: Reader, word: number): unknown {
@@ -79,10 +101,8 @@ function keep<T>(input: Reader, at: number, object: T): T {
 
 function readRecord(input: Reader, shape: Shape | undefined, at: number, depth: number): object {
   if (shape === undefined) throw damaged('a record repeats keys that were never given');
-  if (depth > 0) {
-    input.shapes ??= [];
-    input.shapes[depth] = shape;
-  }
+  if (depth > 0) input.noteShape(shape, depth);
+  if (++shape.reads === Warm.Uses && canGenerate()) shape.read = compileReader(shape, readValue);
   const record = keep(input, at, {});
   const { keys } = shape;
   for (let i = 0; i < keys.length; i++) setOwn(record, keys[i], readValue(input, depth + 1));
@@ -145,11 +165,8 @@ function readBuiltIn(input: Reader, word: number, at: number, depth: number): ob
       return readError(input, count, at, depth);
     case Tag.Boxed:
       return keep(input, at, Object(readPrimitive(input)));
-    case Tag.ArrayBuffer: {
-      const { buffer } = input.bytes(count);
-      input.take(-count & 3);
-      return keep(input, at, buffer);
-    }
+    case Tag.ArrayBuffer:
+      return keep(input, at, input.bytes(count).buffer);
     case Tag.View:
       return keep(input, at, readView(input, count));
     default:

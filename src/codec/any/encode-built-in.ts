@@ -97,7 +97,6 @@ function writeBuffer(out: Encoder, buffer: ArrayBuffer): void {
   out.header(Tag.ArrayBuffer, size);
   // This throws for a detached buffer.
   out.bytes(new Uint8Array(buffer));
-  out.pad(size);
 }
 
 /** Writes a typed array or a `DataView`, with the whole of its buffer. */

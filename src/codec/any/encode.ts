@@ -1,6 +1,8 @@
 import { Refusal, under } from '../failure.js';
 import { Limit, Tag } from '../format.js';
+import { canGenerate, Warm } from '../generate.js';
 import { Writer } from '../writer.js';
+import { compileWriter, type WriteRecord } from './compile.js';
 import { writeBuiltIn, writeView } from './encode-built-in.js';
 import { assertNotProxy, assertOrdinary, kindOf } from './inspect.js';
 import { Seen } from './seen.js';
@@ -8,31 +10,48 @@ import { type Shape, shapeOf } from './shape.js';
 
 type Fields = Record<string, unknown>;
 
+const enum Recent {
+  /** How many compiled shapes are tried on an object before its keys are looked up. */
+  Shapes = 4,
+  /** Each depth up to this one has its own, and those below share this one's. */
+  Depth = 3,
+}
+
+const enum Items {
+  /** Past this length, making a string of each index costs more than copying the items. */
+  Many = 1024,
+}
+
 /** A writer that also knows the format of `codec.any`. `depth` counts the objects around a value. */
 export class Encoder extends Writer {
   /** The offset of the outermost value, which references count from. */
   private rootAt = 0;
   private readonly seen = new Seen();
-  /** The descriptor of the latest record at each depth, up to `deepest`. */
-  private readonly descriptors: (string | undefined)[] = [undefined];
+  /** The shape of the latest record at each depth, up to `deepest`. */
+  private readonly shapes: (Shape | undefined)[] = [undefined];
   private deepest = 0;
+  /** For each depth, the compiled shapes that it met lately. Those that match move to the front. */
+  private readonly recent = Array.from({ length: Recent.Depth + 1 }, (): WriteRecord[] => []);
 
   /** Writes a value that refers to nothing before it. */
   any(value: unknown): void {
     this.rootAt = this.at;
-    try {
-      this.value(value, 0);
-    } finally {
-      this.seen.clear();
-      for (; this.deepest > 0; this.deepest--) this.descriptors[this.deepest] = undefined;
-    }
+    if (typeof value !== 'object' || value === null) this.value(value, 0);
+    else this.object(value, 0);
+    if (this.seen.count > 0) this.forget();
+  }
+
+  /** Lets go of the objects of the last value. */
+  forget(): void {
+    this.seen.clear();
+    this.deepest = 0;
   }
 
   value(value: unknown, depth: number): void {
     if (typeof value === 'number') this.number(value);
     else if (typeof value === 'string') this.string(value);
     else if (value === null) this.word(Tag.Null);
-    else if (typeof value === 'object') this.object(value, depth);
+    else if (typeof value === 'object') this.nested(value, depth);
     else if (typeof value === 'boolean') this.word(value ? Tag.True : Tag.False);
     else if (value === undefined) this.word(Tag.Undefined);
     else if (typeof value === 'bigint') this.bigint(value);
@@ -61,40 +80,73 @@ export class Encoder extends Writer {
     }
   }
 
-  private object(value: object, depth: number): void {
+  private nested(value: object, depth: number): void {
     const earlier = this.seen.visit(value, this.at);
     if (earlier >= 0) {
       this.u8[earlier] |= Tag.Referenced;
       this.header(Tag.Reference, (earlier - this.rootAt) >> 2);
     } else if (depth >= Limit.Depth) {
       throw new Refusal(`it is nested deeper than the limit of ${Limit.Depth} levels`);
-    } else if (Array.isArray(value)) this.array(value, depth);
+    } else this.object(value, depth);
+  }
+
+  private object(value: object, depth: number): void {
+    if (Array.isArray(value)) this.array(value, depth);
     else if (ArrayBuffer.isView(value)) writeView(this, value, depth);
-    else this.unfamiliar(value, depth);
+    else if (!this.familiar(value, depth)) this.unfamiliar(value, depth);
+  }
+
+  private familiar(value: object, depth: number): boolean {
+    const recent = this.recent[Math.min(depth, Recent.Depth)];
+    for (let i = 0; i < recent.length; i++) {
+      const write = recent[i];
+      if (!write(this, value, depth, false)) continue;
+      if (i > 0) {
+        recent[i] = recent[i - 1];
+        recent[i - 1] = write;
+      }
+      return true;
+    }
+    return false;
   }
 
   private unfamiliar(value: object, depth: number): void {
     assertNotProxy(value);
     const kind = kindOf(value);
     if (kind !== 'Object') {
+      if (depth === 0) this.seen.visit(value, this.rootAt);
       writeBuiltIn(this, kind, value, depth);
       return;
     }
     const keys = Object.keys(value);
     if (keys.length === 0) assertOrdinary(value);
     const shape = shapeOf(keys);
+    if (shape !== undefined && this.compiled(shape, depth)?.(this, value, depth, true)) return;
     if (shape === undefined) this.header(Tag.Dictionary, keys.length);
     else if (depth > 0 && this.repeats(shape, depth)) this.word(Tag.Repeat);
     else for (const word of shape.words) this.word(word);
     this.properties(value as Fields, keys, shape === undefined, depth);
   }
 
+  /** The code for a shape that has come often enough. It is tried early from then on. */
+  private compiled(shape: Shape, depth: number): WriteRecord | undefined {
+    if (shape.write === undefined) {
+      if (++shape.writes !== Warm.Uses || shape.keys.length === 0 || !canGenerate()) return;
+      shape.write = compileWriter(shape);
+    }
+    const recent = this.recent[Math.min(depth, Recent.Depth)];
+    if (!recent.includes(shape.write) && recent.unshift(shape.write) > Recent.Shapes) recent.pop();
+    return shape.write;
+  }
+
   /** Whether the latest record at this depth had this shape too. */
-  repeats({ descriptor }: Shape, depth: number): boolean {
-    while (this.deepest < depth) this.descriptors[++this.deepest] = undefined;
-    if (this.descriptors[depth] === descriptor) return true;
-    this.descriptors[depth] = descriptor;
-    return false;
+  repeats(shape: Shape, depth: number): boolean {
+    while (this.deepest < depth) this.shapes[++this.deepest] = undefined;
+    const latest = this.shapes[depth];
+    if (latest === shape) return true;
+    this.shapes[depth] = shape;
+    // A shape that left the cache comes back as another object, and the bytes must not show it.
+    return latest?.words[0] === shape.words[0] && latest.descriptor === shape.descriptor;
   }
 
   private properties(object: Fields, keys: string[], withKeys: boolean, depth: number): void {
@@ -110,9 +162,13 @@ export class Encoder extends Writer {
   }
 
   /** Writes the `value` that was read from `object[key]`. */
-  property(object: object, key: string, value: unknown, depth: number): void {
+  property(object: object, key: string | number, value: unknown, depth: number): void {
     if (value === undefined && !Object.hasOwn(object, key)) {
       throw new Refusal('a getter deleted it during the send');
+    }
+    // The outermost object is noted only once it holds another, so a flat one costs nothing here.
+    if (typeof value === 'object' && value !== null && this.seen.count === 0) {
+      this.seen.visit(object, this.rootAt);
     }
     this.value(value, depth + 1);
   }
@@ -131,7 +187,7 @@ export class Encoder extends Writer {
     this.header(Tag.Array, length);
     let i = 0;
     try {
-      for (; i < length; i++) this.value(items[i], depth + 1);
+      for (; i < length; i++) this.property(array, i, items[i], depth);
     } catch (thrown) {
       throw under(thrown, i);
     }
@@ -143,8 +199,8 @@ export class Encoder extends Writer {
       if (!(i in array)) return undefined;
       this.expect(4 * i);
     }
-    // Unlike the keys, the values can be counted without making a string of every index.
-    const items = Object.values(array);
-    return items.length === length ? items : undefined;
+    const items = length > Items.Many ? Object.values(array) : array;
+    const count = length > Items.Many ? items.length : Object.keys(array).length;
+    return count === length ? items : undefined;
   }
 }

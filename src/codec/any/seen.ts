@@ -1,3 +1,5 @@
+import { emptySlots } from '../short-text.js';
+
 const enum Few {
   /** Up to this many objects, searching a list is cheaper than hashing them. */
   Objects = 32,
@@ -5,8 +7,8 @@ const enum Few {
 
 /** The offset of each object written so far, which is how shared references and cycles are found. */
 export class Seen {
-  private count = 0;
-  private readonly objects: (object | undefined)[] = new Array(Few.Objects).fill(undefined);
+  count = 0;
+  private readonly objects = emptySlots<object>(Few.Objects);
   private readonly offsets = new Int32Array(Few.Objects);
   private many: Map<object, number> | undefined = undefined;
 

@@ -1,26 +1,31 @@
 import { damaged } from '../failure.js';
 import { Limit, Tag } from '../format.js';
 import type { Reader } from '../reader.js';
+import { emptySlots } from '../short-text.js';
 import { encodeText } from '../text.js';
+import type { ReadRecord, WriteRecord } from './compile.js';
 
 const enum Cache {
   /** How many shapes are kept by descriptor. One more empties the cache. */
-  Shapes = 1024,
-  Slots = 256,
+  Shapes = 2048,
+  Slots = 1024,
 }
 
 /** The keys of a record, in order. */
 export class Shape {
   /** What a record of this shape begins with: its header, then its descriptor as a string. */
   readonly words: number[];
+  /** How often it was written and read without code of its own, and that code. */
+  writes = 0;
+  reads = 0;
+  write: WriteRecord | undefined = undefined;
+  read: ReadRecord | undefined = undefined;
 
   constructor(
     readonly keys: readonly string[],
     readonly descriptor: string,
   ) {
-    const room = 3 * descriptor.length;
-    if (scratch.length < room + 4) scratch = new Uint8Array(room + 4);
-    const size = encodeText(descriptor, scratch, 0, room);
+    const size = encodeText(descriptor, scratch, 0, scratch.length);
     scratch.fill(0, size, size + 4);
     let hash = 0x811c9dc5;
     for (let i = 0; i < size; i++) hash = Math.imul(hash ^ scratch[i], 0x01000193);
@@ -33,15 +38,11 @@ export class Shape {
   }
 }
 
-let scratch = /* @__PURE__ */ new Uint8Array(0);
+const scratch = /* @__PURE__ */ new Uint8Array(3 * Limit.DescriptorLength + 4);
 const byDescriptor = /* @__PURE__ */ new Map<string, Shape>();
 // In front of that map, a slot for each cheap hash of what the encoder and the decoder have at hand.
-const byKeys = /* @__PURE__ */ slots();
-const byHeader = /* @__PURE__ */ slots();
-
-function slots(): (Shape | undefined)[] {
-  return new Array(Cache.Slots).fill(undefined);
-}
+const byKeys = /* @__PURE__ */ emptySlots<Shape>(Cache.Slots);
+const byHeader = /* @__PURE__ */ emptySlots<Shape>(Cache.Slots);
 
 /** The shape with these keys, unless they are too many or too long for a record. */
 export function shapeOf(keys: string[]): Shape | undefined {
@@ -56,6 +57,7 @@ export function shapeOf(keys: string[]): Shape | undefined {
   if (known !== undefined && sameKeys(known.keys, keys)) return known;
   let descriptor = '';
   for (const key of keys) descriptor += String.fromCharCode(key.length) + key;
+  if (descriptor.length > Limit.DescriptorLength) return undefined;
   byKeys[slot] = byDescriptor.get(descriptor) ?? remember(new Shape(keys, descriptor));
   return byKeys[slot];
 }
@@ -68,7 +70,7 @@ function sameKeys(a: readonly string[], b: readonly string[]): boolean {
 
 /** The shape that a record with this header most likely has. Its descriptor has the last word. */
 export function likelyShape(header: number): Shape | undefined {
-  return byHeader[header >>> 24];
+  return byHeader[header >>> 22];
 }
 
 /** Reads the descriptor that follows a record's `header`. */
@@ -78,7 +80,7 @@ export function readShape(input: Reader, header: number): Shape {
   const descriptor = input.string();
   const shape = byDescriptor.get(descriptor) ?? remember(new Shape(parse(descriptor), descriptor));
   if (shape.words[0] !== header) throw damaged('the keys of a record do not match their hash');
-  byHeader[header >>> 24] = shape;
+  byHeader[header >>> 22] = shape;
   return shape;
 }
 
@@ -94,16 +96,21 @@ function skip(input: Reader, { words }: Shape): boolean {
 }
 
 function parse(descriptor: string): string[] {
+  if (descriptor.length > Limit.DescriptorLength) throw malformed();
   const keys: string[] = [];
   for (let at = 0; at < descriptor.length; ) {
     const length = descriptor.charCodeAt(at++);
     if (length > Limit.KeyLength || at + length > descriptor.length || keys.length === Limit.Keys) {
-      throw damaged('the keys of a record are malformed');
+      throw malformed();
     }
     keys.push(descriptor.slice(at, at + length));
     at += length;
   }
   return keys;
+}
+
+function malformed(): Error {
+  return damaged('the keys of a record are malformed');
 }
 
 function remember(shape: Shape): Shape {
