@@ -1,3 +1,4 @@
+export { attach } from './attach.js';
 export { codec } from './codec/index.js';
 export type { Codec, Infer, NumericCodec } from './codec/types.js';
 export {
@@ -20,6 +21,11 @@ export { oneshot } from './oneshot/index.js';
 export { after, tick } from './select/clock.js';
 export type { Selected, SelectOptions, SendArm } from './select/select.js';
 export { select, sendTo, trySelect } from './select/select.js';
+export type { SharedOptions } from './shared/spec.js';
+export type { Shared, Token } from './shared/token.js';
+export { revoke } from './shared/token.js';
+export type { NumericReceiver } from './shared/types.js';
+export type { Broadcast } from './spmc/index.js';
 export { spmc } from './spmc/index.js';
 export { spsc } from './spsc/index.js';
 export { topic } from './topic/index.js';

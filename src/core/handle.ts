@@ -42,7 +42,9 @@ export abstract class Handle implements Endpoint {
   private whenClosed: { operation: Operation; promise: Promise<void> } | undefined = undefined;
 
   /** `line` is shared with the handles in this thread that compete for the same room or values. */
-  constructor(readonly line: Line) {}
+  constructor(readonly line: Line) {
+    if (!isPrintable) makePrintable();
+  }
 
   abstract get length(): number;
   abstract get capacity(): number;
@@ -93,7 +95,7 @@ export abstract class Handle implements Endpoint {
     this.close();
   }
 
-  [Symbol.for('nodejs.util.inspect.custom')](): string {
+  toString(): string {
     const state = this.isClosed ? 'closed' : 'open';
     return `${this.label} { length: ${this.length}, capacity: ${this.capacity}, ${state} }`;
   }
@@ -125,6 +127,15 @@ export abstract class Handle implements Endpoint {
     this.line.wake();
     return this.line.first === null;
   }
+}
+
+let isPrintable = false;
+
+// Not a method of the class, because bundlers keep any class with such a key, used or not.
+function makePrintable(): void {
+  isPrintable = true;
+  const inspect = Symbol.for('nodejs.util.inspect.custom');
+  Object.defineProperty(Handle.prototype, inspect, { value: Handle.prototype.toString });
 }
 
 class AwaitClosure extends Operation<void> {

@@ -62,7 +62,12 @@ export abstract class BaseSender<T> extends Handle implements Sender<T> {
 
   sendManySync(values: ArrayLike<T>, options?: BlockOptions): void {
     const send = new Send(this, values);
-    if (!send.tryNow(options)) waitSync(send, options, 'sendMany()');
+    for (let round = 0; !send.tryNow(options); round++) {
+      if (options?.timeout === 0 || !this.line.spin(round)) {
+        waitSync(send, options, 'sendMany()');
+        return;
+      }
+    }
   }
 
   private sendBlocking(value: T, options: BlockOptions | undefined): void {

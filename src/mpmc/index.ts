@@ -2,12 +2,25 @@ import type { Cloneable, Receiver, Sender } from '../core/types.js';
 import type { LocalOptions } from '../local/channel.js';
 import { CloneableQueueSender, Queue } from '../local/queue.js';
 import { boundedQueue } from '../local/rendezvous.js';
+import { createShared, type Flavor } from '../shared/flavor.js';
+import { type SharedOptions, specOf } from '../shared/spec.js';
+import { StampSender, stampRingWords } from '../shared/stamp-handles.js';
+import type { SharedConstructor } from '../shared/types.js';
 import { CloneableQueueReceiver } from './local.js';
+import { rendezvousWords } from './party.js';
+import { RendezvousReceiver, RendezvousSender } from './rendezvous.js';
+import { CompetingReceiver } from './shared.js';
 
 type Ends<T> = [Sender<T> & Cloneable, Receiver<T> & Cloneable];
 
 function endsOf<T>(queue: Queue<T>): Ends<T> {
   return [new CloneableQueueSender(queue), new CloneableQueueReceiver(queue)];
+}
+
+export function mpmcFlavor(capacity: number): Flavor {
+  return capacity === 0
+    ? { bodyWords: rendezvousWords, Sender: RendezvousSender, Receiver: RendezvousReceiver }
+    : { bodyWords: stampRingWords, Sender: StampSender, Receiver: CompetingReceiver };
 }
 
 /** Many senders and many receivers. Each message goes to exactly one receiver. */
@@ -21,4 +34,12 @@ export const mpmc = {
   unbounded<T>(): Ends<T> {
     return endsOf(new Queue<T>('mpmc', Infinity));
   },
+
+  /** A channel in shared memory that holds `capacity` messages. 0 makes it a rendezvous. */
+  shared: ((capacity: number, options?: SharedOptions) =>
+    createShared(
+      mpmcFlavor(capacity),
+      specOf('mpmc', capacity, options),
+      options?.codec,
+    )) as SharedConstructor<Cloneable, Cloneable>,
 };

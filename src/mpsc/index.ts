@@ -2,12 +2,22 @@ import type { Cloneable, Receiver, Sender } from '../core/types.js';
 import type { LocalOptions } from '../local/channel.js';
 import { CloneableQueueSender, Queue, QueueReceiver } from '../local/queue.js';
 import { boundedQueue } from '../local/rendezvous.js';
+import { createShared, type Flavor } from '../shared/flavor.js';
+import { type SharedOptions, specOf } from '../shared/spec.js';
+import { StampReceiver, StampSender, stampRingWords } from '../shared/stamp-handles.js';
+import type { SharedConstructor } from '../shared/types.js';
 
 type Ends<T> = [Sender<T> & Cloneable, Receiver<T>];
 
 function endsOf<T>(queue: Queue<T>): Ends<T> {
   return [new CloneableQueueSender(queue), new QueueReceiver(queue)];
 }
+
+export const mpscFlavor: Flavor = {
+  bodyWords: stampRingWords,
+  Sender: StampSender,
+  Receiver: StampReceiver,
+};
 
 /** Many senders and one receiver. Each sender's messages arrive in order. */
 export const mpsc = {
@@ -20,4 +30,12 @@ export const mpsc = {
   unbounded<T>(): Ends<T> {
     return endsOf(new Queue<T>('mpsc', Infinity));
   },
+
+  /** A channel in shared memory that holds `capacity` messages. */
+  shared: ((capacity: number, options?: SharedOptions) =>
+    createShared(
+      mpscFlavor,
+      specOf('mpsc', capacity, options),
+      options?.codec,
+    )) as SharedConstructor<Cloneable>,
 };

@@ -1,6 +1,30 @@
+import type { NumericCodec } from '../codec/types.js';
 import type { Cloneable, Receiver, Sender } from '../core/types.js';
 import { Queue, QueueReceiver } from '../local/queue.js';
+import { createShared, type Flavor } from '../shared/flavor.js';
+import { specOf } from '../shared/spec.js';
+import type { Shared } from '../shared/token.js';
+import type { ArrayOf, CellOptions, NumericReceiver } from '../shared/types.js';
 import { LocalOneshotSender } from './local.js';
+import { oneshotWords, SharedOneshotReceiver, SharedOneshotSender } from './shared.js';
+
+export const oneshotFlavor: Flavor = {
+  bodyWords: oneshotWords,
+  Sender: SharedOneshotSender,
+  Receiver: SharedOneshotReceiver,
+};
+
+/** A oneshot in shared memory, for a number. */
+function shared<T, A = ArrayOf<T>>(
+  options: CellOptions<T> & { codec: NumericCodec<T, A> },
+): [Sender<T> & Cloneable & Shared, NumericReceiver<T, A> & Shared];
+/** A oneshot in shared memory. */
+function shared<T>(
+  options?: CellOptions<T>,
+): [Sender<T> & Cloneable & Shared, Receiver<T> & Shared];
+function shared(options?: CellOptions<unknown>): unknown {
+  return createShared(oneshotFlavor, specOf('oneshot', 1, options), options?.codec);
+}
 
 /** One message. The first send wins and closes the channel. */
 export const oneshot = {
@@ -9,4 +33,6 @@ export const oneshot = {
     const queue = new Queue<T>('oneshot', 1);
     return [new LocalOneshotSender(queue), new QueueReceiver(queue)];
   },
+
+  shared,
 };

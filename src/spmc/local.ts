@@ -17,6 +17,14 @@ export class LocalBroadcastSender<T> extends LocalSender<T, Mailboxes<T>> {
 }
 
 export class LocalBroadcastReceiver<T> extends Mailbox<T> {
+  standBy(): void {
+    this.assertOpen();
+    this.discard();
+    this.channel.idle.add(this);
+    this.missed = 0;
+    this.channel.closureLine?.wake();
+  }
+
   clone(): this {
     this.assertOpen();
     return new LocalBroadcastReceiver(this.channel, this) as this;

@@ -2,6 +2,18 @@ import type { Receiver, Sender } from '../core/types.js';
 import type { LocalOptions } from '../local/channel.js';
 import { QueueReceiver, QueueSender } from '../local/queue.js';
 import { boundedQueue } from '../local/rendezvous.js';
+import { CursorReceiver } from '../shared/cursor-receiver.js';
+import { cursorRingWords } from '../shared/cursor-ring.js';
+import { CursorSender } from '../shared/cursor-sender.js';
+import { createShared, type Flavor } from '../shared/flavor.js';
+import { type SharedOptions, specOf } from '../shared/spec.js';
+import type { SharedConstructor } from '../shared/types.js';
+
+export const spscFlavor: Flavor = {
+  bodyWords: cursorRingWords,
+  Sender: CursorSender,
+  Receiver: CursorReceiver,
+};
 
 /** One sender and one receiver. Messages arrive in order. */
 export const spsc = {
@@ -10,4 +22,12 @@ export const spsc = {
     const queue = boundedQueue<T>('spsc', capacity, options);
     return [new QueueSender(queue), new QueueReceiver(queue)];
   },
+
+  /** A channel in shared memory that holds `capacity` messages. */
+  shared: ((capacity: number, options?: SharedOptions) =>
+    createShared(
+      spscFlavor,
+      specOf('spsc', capacity, options),
+      options?.codec,
+    )) as SharedConstructor,
 };

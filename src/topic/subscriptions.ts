@@ -22,7 +22,9 @@ export class Subscriptions {
     return new Subscriptions(this.topics, union(this.patterns, patterns));
   }
 
+  /** Without `names`, or without any if there are none. */
   without(names: string[]): Subscriptions {
+    if (names.length === 0) return new Subscriptions();
     const gone = new Set(union([], names));
     const stays = (name: string): boolean => !gone.has(name);
     return new Subscriptions(this.topics.filter(stays), this.patterns.filter(stays));

@@ -17,6 +17,6 @@ export interface TopicReceiver<M> extends Receiver<TopicMessage<M>>, Cloneable {
   subscribe(...topics: (keyof M & string)[]): void;
   /** Subscribes to patterns, in which `*` is one dot-separated part and a final `>` is the rest. */
   subscribePattern(...patterns: string[]): void;
-  /** Ends these subscriptions, topics or patterns. Messages already in the mailbox stay. */
+  /** Ends these topics or patterns, or all if none is named. Messages in the mailbox stay. */
   unsubscribe(...topics: string[]): void;
 }

@@ -1,11 +1,46 @@
+import type { NumericCodec } from '../codec/types.js';
 import { checked } from '../core/sender.js';
 import type { Cloneable, Receiver, Sender } from '../core/types.js';
+import { createShared, type Flavor } from '../shared/flavor.js';
+import { specOf } from '../shared/spec.js';
+import type { Shared } from '../shared/token.js';
+import type { ArrayOf, CellOptions, NumericReceiver } from '../shared/types.js';
+import { watchWords } from './cells.js';
 import { LocalWatch, LocalWatchReceiver, LocalWatchSender } from './local.js';
+import { SharedWatchReceiver, SharedWatchSender } from './shared.js';
 
 /** Receives changes of a value. `dropped` counts those that were replaced before it saw them. */
 export interface WatchReceiver<T> extends Receiver<T>, Cloneable {
   /** The latest value. Reading it does not mark it as seen. */
   readonly current: T;
+}
+
+export const watchFlavor: Flavor = {
+  bodyWords: watchWords,
+  Sender: SharedWatchSender,
+  Receiver: SharedWatchReceiver,
+};
+
+/** A watch in shared memory, for a number. */
+function shared<T, A = ArrayOf<T>>(
+  initial: NoInfer<T>,
+  options: CellOptions<T> & { codec: NumericCodec<T, A> },
+): [Sender<T> & Cloneable & Shared, WatchReceiver<T> & NumericReceiver<T, A> & Shared];
+/** A watch in shared memory. */
+function shared<T>(
+  initial: T,
+  options?: CellOptions<T>,
+): [Sender<T> & Cloneable & Shared, WatchReceiver<T> & Shared];
+function shared(initial: unknown, options?: CellOptions<unknown>): unknown {
+  const spec = specOf('watch', 1, options);
+  const ends = createShared<[SharedWatchSender<unknown>, SharedWatchReceiver<unknown>]>(
+    watchFlavor,
+    spec,
+    options?.codec,
+  );
+  ends[0].trySend(initial);
+  ends[1].markSeen();
+  return ends;
 }
 
 /**
@@ -18,4 +53,6 @@ export const watch = {
     const channel = new LocalWatch(checked(initial));
     return [new LocalWatchSender(channel), new LocalWatchReceiver(channel)];
   },
+
+  shared,
 };

@@ -1,0 +1,44 @@
+import { reviveCodec } from './codec/describe.js';
+import type { Codec } from './codec/types.js';
+import { wireOf } from './codec/wire.js';
+import { ClosedError } from './core/errors.js';
+import { checkOptions } from './core/options.js';
+import { mpmcFlavor } from './mpmc/index.js';
+import { mpscFlavor } from './mpsc/index.js';
+import { oneshotFlavor } from './oneshot/index.js';
+import { SharedChannel } from './shared/channel.js';
+import type { Flavor } from './shared/flavor.js';
+import { Side } from './shared/layout.js';
+import { Seat } from './shared/seat.js';
+import type { Spec } from './shared/spec.js';
+import { dataOf, type Token } from './shared/token.js';
+import { spmcFlavor } from './spmc/index.js';
+import { spscFlavor } from './spsc/index.js';
+import { topicFlavor } from './topic/index.js';
+import { watchFlavor } from './watch/index.js';
+
+/**
+ * Turns a token back into its handle, once only. If the channel has a codec of your own, pass it
+ * again as `codec`.
+ */
+export function attach<H>(token: Token<H>, options?: { codec?: Codec<unknown> | undefined }): H {
+  const { buffer, spec, id, side, index, ticket, memo } = dataOf(token, 'attach');
+  checkOptions(options);
+  const wire = wireOf(reviveCodec(spec.codec, options?.codec as Codec<never> | undefined));
+  const seat = new Seat(SharedChannel.open(buffer, spec, wire, id), side, index, ticket);
+  if (!seat.attach()) throw new ClosedError('This token has already been attached or revoked');
+  const flavor = flavorOf(spec);
+  return (side === Side.Sender ? new flavor.Sender(seat) : new flavor.Receiver(seat, memo)) as H;
+}
+
+function flavorOf({ topology, capacity }: Spec): Flavor {
+  return {
+    spsc: spscFlavor,
+    mpsc: mpscFlavor,
+    mpmc: mpmcFlavor(capacity),
+    spmc: spmcFlavor,
+    topic: topicFlavor,
+    oneshot: oneshotFlavor,
+    watch: watchFlavor,
+  }[topology];
+}

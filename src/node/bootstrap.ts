@@ -1,0 +1,81 @@
+import { ReasonFormat } from '../shared/reason.js';
+import { abandon, announce, recordReason, seatsHeld } from '../shared/release.js';
+import { deathNotice } from './link.js';
+
+/** The key of `workerData` under which `spawn` tells the worker what to run and what it holds. */
+export const ENVELOPE = 'ringway.spawn';
+
+/**
+ * The program that `spawn` starts: the exit hook, then the user's file. It is short because Node
+ * quotes it in the error for a file that is missing.
+ */
+export function programUrl(): URL {
+  const envelope = `w[${JSON.stringify(ENVELOPE)}]`;
+  return new URL(
+    `data:text/javascript,import{workerData as w}from"node:worker_threads";await import(${envelope}.hook);await import(${envelope}.url)`,
+  );
+}
+
+export function hookUrl(): string {
+  return `data:text/javascript,${encodeURIComponent(exitHook())}`;
+}
+
+/**
+ * Lets go of a worker's handles from inside as it ends. A parent that is blocked cannot, as it sees
+ * no events. It is text, with no import of this package, so that it works when that is bundled.
+ */
+function exitHook(): string {
+  return `
+import { workerData } from 'node:worker_threads';
+
+const { path, tokens } = workerData[${JSON.stringify(ENVELOPE)}];
+let failure;
+
+function reason(code) {
+  const cut = (text) => String(text).slice(0, 1000);
+  const error = failure?.cause;
+  const flat = {
+    name: 'WorkerDiedError',
+    message: (${deathNotice})(code, failure),
+    fields: { code: 'ERR_CHANNEL_WORKER_DIED', unsent: [] },
+    cause: error instanceof Error
+      ? { name: cut(error.name).slice(0, 50), message: cut(error.message), stack: cut(error.stack),
+          fields: typeof error.code === 'string' ? { code: error.code.slice(0, 50) } : {} }
+      : failure && { value: cut(error) },
+  };
+  return new TextEncoder().encode(String.fromCharCode(${ReasonFormat.Json}) + JSON.stringify(flat));
+}
+
+function release(code) {
+  for (const { buffer, side, ticket } of tokens) {
+    const words = new Int32Array(buffer);
+    const held = (${seatsHeld})(words, side, ticket);
+    if (held.length > 0 && code !== 0) (${recordReason})(words, side, ticket, reason(code));
+    (${abandon})(words, held);
+    (${announce})(words);
+  }
+}
+
+process.on('uncaughtExceptionMonitor', (cause) => {
+  if (process.listenerCount('uncaughtException') === 0) failure ??= { cause };
+});
+
+// Around the event, not a listener of it, so that the user's own listeners can still send.
+const emit = process.emit;
+process.emit = function (name, ...rest) {
+  if (name !== 'exit') return emit.call(this, name, ...rest);
+  let result;
+  try {
+    result = emit.call(this, name, ...rest);
+  } catch (cause) {
+    failure ??= { cause };
+    throw cause;
+  } finally {
+    release(failure ? 1 : Number(process.exitCode ?? rest[0] ?? 0));
+  }
+  return result;
+};
+
+if (path !== undefined) process.argv[1] = path;
+`;
+}

@@ -1,0 +1,2 @@
+export { link } from './link.js';
+export { inherited, spawn } from './spawn.js';

@@ -1,0 +1,63 @@
+import type { Worker } from 'node:worker_threads';
+import { WorkerDiedError } from '../core/errors.js';
+import { dataOf, revoke, type Token } from '../shared/token.js';
+
+/** What to do when each linked worker ends. One set of listeners serves all its tokens. */
+interface Link {
+  readonly tokens: Set<Token>;
+  /** Set once the worker has ended, to the reason for closing what it held. */
+  end?: { reason: WorkerDiedError | undefined };
+}
+
+const links = /* @__PURE__ */ new WeakMap<Worker, Link>();
+
+/**
+ * Closes whatever `worker` holds through `tokens` when it ends: cleanly if it exits with code 0, and
+ * otherwise with a `WorkerDiedError`. This needs the calling thread's event loop to run.
+ */
+export function link(worker: Worker, ...tokens: Token[]): void {
+  if (typeof worker?.once !== 'function' || typeof worker.threadId !== 'number') {
+    throw new TypeError('link needs a Worker from node:worker_threads');
+  }
+  for (const token of tokens) dataOf(token, 'link');
+  const entry = links.get(worker) ?? watch(worker, false);
+  for (const token of tokens) {
+    if (entry.end === undefined) entry.tokens.add(token);
+    else revoke(token, entry.end.reason);
+  }
+}
+
+/** Starts watching `worker`. If it `reportsItself`, its ending is never clean where it said nothing. */
+export function watch(worker: Worker, reportsItself: boolean): Link {
+  const entry: Link = { tokens: new Set() };
+  links.set(worker, entry);
+  if (worker.threadId === -1) {
+    entry.end = { reason: new WorkerDiedError('The worker had already ended') };
+    return entry;
+  }
+  let failure: { cause: unknown } | undefined;
+  worker.on('error', (cause) => {
+    failure ??= { cause };
+    // Listening keeps the error from ending this process. It must not vanish for that.
+    if (worker.listenerCount('error') === 1) {
+      const detail = cause instanceof Error ? cause.stack : undefined;
+      process.emitWarning(deathNotice(1, failure), { type: 'WorkerDiedError', detail });
+    }
+  });
+  worker.prependOnceListener('exit', (code) => {
+    const isClean = code === 0 && failure === undefined && !reportsItself;
+    const reason = isClean ? undefined : new WorkerDiedError(deathNotice(code, failure), failure);
+    entry.end = { reason };
+    for (const token of entry.tokens) revoke(token, reason);
+    entry.tokens.clear();
+  });
+  return entry;
+}
+
+/** The message of a `WorkerDiedError`. `spawn` sends its source to the worker, so it stands alone. */
+export function deathNotice(code: number, failure: { cause: unknown } | undefined): string {
+  if (failure === undefined) return `The worker was terminated or exited with code ${code}`;
+  const { cause } = failure;
+  const text = typeof cause === 'object' && cause !== null ? (cause as Error).message : cause;
+  return `The worker failed: ${String(text).slice(0, 500)}`;
+}

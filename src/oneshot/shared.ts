@@ -1,0 +1,122 @@
+import type { Wire } from '../codec/types.js';
+import { EMPTY } from '../core/types.js';
+import { cellWords } from '../shared/cells.js';
+import { FillingReceiver } from '../shared/fill.js';
+import { SharedSender } from '../shared/handles.js';
+import { Header, Side } from '../shared/layout.js';
+import { announce } from '../shared/release.js';
+import type { Seat } from '../shared/seat.js';
+import type { Spec } from '../shared/spec.js';
+
+// One message between threads: a state word, the message's size, and a cell.
+//
+//   Open --> Writing(id) --> Sent --> Taken      the sender who wins the first swap, then the receiver
+//    ^  \________|_______--> Sealed              the receiver, if nothing was sent
+//    `-----------'                               if the codec threw, or by a survivor
+//
+// While one sender writes, the others find the channel full, and wait to see whether it succeeds.
+
+const enum State {
+  Open,
+  Writing,
+  Sent,
+  Taken,
+  Sealed,
+  Mask = 7,
+  Bits = 3,
+}
+
+const enum Word {
+  State,
+  Bytes,
+  Cell = 32,
+}
+
+export function oneshotWords(spec: Spec, wire: Wire<unknown>): number {
+  return Word.Cell + cellWords(spec, wire);
+}
+
+function stateOf<T>({ channel }: Seat<T>): number {
+  return Atomics.load(channel.words, channel.body + Word.State);
+}
+
+function swap<T>({ channel }: Seat<T>, from: number, to: number): boolean {
+  return Atomics.compareExchange(channel.words, channel.body + Word.State, from, to) === from;
+}
+
+function writing(id: number): number {
+  return (id << State.Bits) | State.Writing;
+}
+
+export class SharedOneshotSender<T> extends SharedSender<T> {
+  get length(): number {
+    this.refresh();
+    return this.seat.held[Side.Receiver].length > 0 && stateOf(this.seat) === State.Sent ? 1 : 0;
+  }
+
+  push(value: T): boolean {
+    const { seat, words } = this;
+    const { body } = this.channel;
+    const size = this.wire.measure(value, this.maxMessageBytes);
+    this.check();
+    if (!swap(seat, State.Open, writing(seat.id))) {
+      this.check();
+      return false;
+    }
+    try {
+      this.wire.write(value, this.memory, 4 * (body + Word.Cell), size);
+      words[body + Word.Bytes] = size;
+      if (!swap(seat, writing(seat.id), State.Sent)) throw this.refused();
+      return true;
+    } finally {
+      swap(seat, writing(seat.id), State.Open);
+      announce(words);
+    }
+  }
+
+  clone(): this {
+    return new SharedOneshotSender(this.cloneSeat()) as this;
+  }
+
+  protected override get isFinished(): boolean {
+    return super.isFinished || (stateOf(this.seat) & State.Mask) >= State.Sent;
+  }
+
+  protected override tidy(side: Side, _seat: number, id: number): void {
+    if (side === Side.Sender) swap(this.seat, writing(id), State.Open);
+  }
+}
+
+export class SharedOneshotReceiver<T> extends FillingReceiver<T> {
+  get length(): number {
+    return this.refusal === undefined && stateOf(this.seat) === State.Sent ? 1 : 0;
+  }
+
+  pop(): T | typeof EMPTY {
+    if (this.words[Header.Version] !== this.version) this.check();
+    const state = stateOf(this.seat) & State.Mask;
+    if (state < State.Sent) return EMPTY;
+    if (state !== State.Sent) throw this.seat.closedError();
+    const { body } = this.channel;
+    try {
+      return this.wire.read(this.memory, 4 * (body + Word.Cell), this.words[body + Word.Bytes]);
+    } finally {
+      swap(this.seat, State.Sent, State.Taken);
+      announce(this.words);
+    }
+  }
+
+  protected override get isFinished(): boolean {
+    return super.isFinished || stateOf(this.seat) === State.Taken;
+  }
+
+  protected cut(): void {
+    let state = stateOf(this.seat);
+    while ((state & State.Mask) < State.Sent && !swap(this.seat, state, State.Sealed))
+      state = stateOf(this.seat);
+  }
+
+  protected override tidy(side: Side, _seat: number, id: number): void {
+    if (side === Side.Sender) swap(this.seat, writing(id), State.Open);
+  }
+}

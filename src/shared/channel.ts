@@ -1,0 +1,133 @@
+import { Memory } from '../codec/memory.js';
+import type { Codec, Wire } from '../codec/types.js';
+import { wireOf } from '../codec/wire.js';
+import { Gate } from './gate.js';
+import { GateNumber, Header, Side, Size } from './layout.js';
+import type { Spec } from './spec.js';
+import { joinThread, type Lines, leaveThread, newLines } from './thread.js';
+
+/** Offsets in bytes must stay 32-bit integers. */
+const MAX_BYTES = 0x7fffffff;
+
+/** Where the parts after the header start. */
+export function offsetsOf({ seats, topology }: Spec): {
+  gates: number;
+  gateCount: number;
+  body: number;
+} {
+  const gates = Header.End + (seats[Side.Sender] + seats[Side.Receiver]) * Size.Line;
+  // Each mailbox of a topic has its own gate, so that a message wakes only its subscribers.
+  const gateCount = GateNumber.Count + (topology === 'topic' ? seats[Side.Receiver] : 0);
+  return { gates, gateCount, body: gates + gateCount * Size.Line };
+}
+
+/** One thread's view of a channel's memory. Clones of a handle share it. */
+export class SharedChannel<T = unknown> {
+  readonly memory: Memory;
+  readonly words: Int32Array;
+  /** The offset of the topology's own part. */
+  readonly body: number;
+  readonly lines: Lines;
+  private readonly gates: Gate[] = [];
+  private handles = 0;
+
+  /** `id` is set once the channel has had a token. */
+  private constructor(
+    buffer: SharedArrayBuffer,
+    readonly spec: Spec,
+    readonly wire: Wire<T>,
+    private id: string | undefined,
+  ) {
+    this.memory = new Memory(buffer);
+    this.words = this.memory.i32;
+    this.body = offsetsOf(spec).body;
+    this.lines = id === undefined ? newLines() : joinThread(id, this);
+  }
+
+  /** Makes a channel whose body has `bodyWords(wire)` words. */
+  static create<T>(
+    spec: Spec,
+    codec: Codec<T> | undefined,
+    bodyWords: (spec: Spec, wire: Wire<T>) => number,
+  ): SharedChannel<T> {
+    const wire = wireOf(codec);
+    const { gates, gateCount, body } = offsetsOf(spec);
+    const channel = new SharedChannel(
+      allocate(4 * (body + bodyWords(spec, wire))),
+      spec,
+      wire,
+      undefined,
+    );
+    const { words } = channel;
+    words[Header.Gates] = gates;
+    words[Header.GateCount] = gateCount;
+    words[Header.Seats + Side.Sender] = Header.End;
+    words[Header.Seats + Side.Receiver] = Header.End + spec.seats[Side.Sender] * Size.Line;
+    return channel;
+  }
+
+  /** Views the channel that a token names. */
+  static open<T>(
+    buffer: SharedArrayBuffer,
+    spec: Spec,
+    wire: Wire<T>,
+    id: string,
+  ): SharedChannel<T> {
+    return new SharedChannel(buffer, spec, wire, id);
+  }
+
+  /** The name by which every thread knows this channel. */
+  identify(): string {
+    if (this.id === undefined) {
+      this.id = crypto.getRandomValues(new Uint32Array(4)).join('-');
+      joinThread(this.id, this, this.lines);
+    }
+    return this.id;
+  }
+
+  /** Counts a handle on this view. */
+  retain(): void {
+    this.handles++;
+  }
+
+  release(): void {
+    if (--this.handles === 0 && this.id !== undefined) leaveThread(this.id, this);
+  }
+
+  gate(number: number): Gate {
+    this.gates[number] ??= new Gate(this.words, this.words[Header.Gates] + number * Size.Line);
+    return this.gates[number];
+  }
+
+  /** The offset of a seat. */
+  seatAt(side: Side, index: number): number {
+    return this.words[Header.Seats + side] + index * Size.Line;
+  }
+
+  seatsUsed(side: Side): number {
+    return Atomics.load(this.words, Header.SeatsUsed + side);
+  }
+
+  /** Adds one to the 64-bit count at `offset`. */
+  countDrop(offset: number): void {
+    Atomics.add(this.memory.i64, offset / 2, 1n);
+  }
+
+  dropsAt(offset: number): number {
+    return Number(Atomics.load(this.memory.i64, offset / 2));
+  }
+}
+
+function allocate(bytes: number): SharedArrayBuffer {
+  if (typeof SharedArrayBuffer === 'undefined') {
+    throw new TypeError(
+      'Shared channels need SharedArrayBuffer. Serve the page with the headers ' +
+        '"Cross-Origin-Opener-Policy: same-origin" and "Cross-Origin-Embedder-Policy: require-corp"',
+    );
+  }
+  if (bytes <= MAX_BYTES) return new SharedArrayBuffer(bytes);
+  throw new RangeError(
+    `This channel would take ${bytes} bytes, over the limit of ${MAX_BYTES}. ` +
+      'Lower its capacity, bytes, maxMessageBytes or handles',
+  );
+}

@@ -1,0 +1,113 @@
+// Every shared channel is one SharedArrayBuffer that starts the same way. A line is 128 bytes, so
+// that words written by different threads never share a cache line or its prefetched neighbour.
+//
+//   header    one line, read on every call and written only when a handle comes or goes
+//   dropped   one line: a 64-bit count of messages lost to the overflow policy
+//   reasons   for each side, the first reason that one of its handles closed with
+//   seats     one line for each possible handle, senders first: who holds it, and its cursor
+//   gates     one line each: the words that threads sleep on
+//   body      the topology's own: a ring, mailboxes or cells
+//
+// Memory starts as zeros, and zeros are a valid empty channel, so a page is first touched when used.
+// Offsets are in 32-bit words unless their name says bytes. Other files give theirs as plain
+// numbers, because the bundler inlines an enum only if it refers to no other file.
+
+export const enum Side {
+  Sender,
+  Receiver,
+}
+
+export const enum Size {
+  Line = 32,
+  ReasonBytes = 16384,
+  Reason = ReasonBytes / 4,
+  /** A seat's number takes this many bits, which limits the handles on a side. */
+  SeatBits = 10,
+}
+
+export const enum Header {
+  /** Goes up after every change to a seat, to `Sealed` or to a subscription. */
+  Version,
+  /** 1 once a receiver has sealed the channel. */
+  Sealed,
+  /** The last ticket issued. */
+  Tickets,
+  /** The offset of the first gate, and how many there are. */
+  Gates,
+  GateCount,
+  /** By side: the offset of its first seat. */
+  Seats,
+  /** By side: how many of its seats have ever been taken. */
+  SeatsUsed = Seats + 2,
+  /** By side: a `ReasonState`, or the ticket of the reason's writer shifted left by 2. */
+  ReasonState = SeatsUsed + 2,
+  /** By side: the length of its reason in bytes. */
+  ReasonLength = ReasonState + 2,
+  Dropped = Size.Line,
+  Reasons = 2 * Size.Line,
+  End = Reasons + 2 * Size.Reason,
+}
+
+export const enum ReasonState {
+  None,
+  Writing,
+  Written,
+  Bits = 2,
+  Mask = 3,
+}
+
+/** The words of a seat. */
+export const enum SeatWord {
+  /** `ticket << Holding.Bits | Holding`. The ticket names the token that the handle came through. */
+  State,
+  /** The tickets of the workers whose death ends this seat's worker too. Unused places are 0. */
+  Ancestors,
+  AncestorCount = 15,
+  /** The words from here on, 16 to 31, belong to the topology. */
+  Own = Ancestors + AncestorCount,
+}
+
+export const enum Holding {
+  Free,
+  /** Taken by `clone`, which is still filling it in. */
+  Reserved,
+  /** Held by a handle. */
+  Attached,
+  /** Held by a token. */
+  Transferred,
+  /** Revoked. The first survivor to notice tidies up after it and frees it. */
+  Abandoned,
+  Bits = 3,
+  Mask = 7,
+}
+
+/** The gates that every channel has. A topology may add more. */
+export const enum GateNumber {
+  /** Senders wait here for room. */
+  Room,
+  /** Receivers wait here for a message. */
+  Message,
+  /** `closed()` waits here for a change of handles. */
+  Closure,
+  Count,
+}
+
+/** A gate is a count of wake-ups, shifted left by 1, and this flag. */
+export const enum GateBit {
+  Armed = 1,
+  Count = 2,
+}
+
+/** Rounds a size in bytes up to the boundary on which messages start. */
+export function align(bytes: number): number {
+  return (bytes + 7) & ~7;
+}
+
+/** The number of words in the whole lines that hold `bytes`. */
+export function wordsFor(bytes: number): number {
+  return Math.ceil(bytes / (4 * Size.Line)) * Size.Line;
+}
+
+export function powerOfTwo(atLeast: number): number {
+  return 2 ** (32 - Math.clz32(atLeast - 1));
+}

@@ -1,0 +1,199 @@
+import { ClosedError } from '../core/errors.js';
+import { type Closure, channelClosed } from '../core/handle.js';
+import type { SharedChannel } from './channel.js';
+import { Header, Holding, SeatWord, Side, Size } from './layout.js';
+import { encodeReason, readReason } from './reason.js';
+import { announce, recordReason } from './release.js';
+
+/** Undoes what a dead handle left half done. Several survivors may run it at once, and late. */
+export type Tidy = (side: Side, offset: number, id: number) => void;
+
+/**
+ * A handle's place in a shared channel.
+ *
+ * Nothing counts the handles, since a worker could die between changing its seat and the count.
+ * Instead each handle looks over the seats whenever `Header.Version` has moved, and a side is gone
+ * when none of its seats is held. One word says both that a seat is taken and through which token,
+ * so whatever step a worker dies at, `revoke` finds all that it held.
+ */
+export class Seat<T = unknown> {
+  readonly offset: number;
+  /** Marks what this handle claims in a queue. No later holder of the seat shares it with a dead one. */
+  readonly id: number;
+  /** By side: the numbers of the seats that were held at `version`. */
+  held: [number[], number[]] = [[], []];
+  /** No send can succeed any more, as of `version`. */
+  isSealed = false;
+  isRevoked = false;
+  /** The `Header.Version` at which this last looked over the seats. Not yet any, at first. */
+  version: number;
+
+  constructor(
+    readonly channel: SharedChannel<T>,
+    readonly side: Side,
+    readonly index: number,
+    private readonly ticket: number,
+  ) {
+    this.offset = channel.seatAt(side, index);
+    this.id = idOf(ticket, index);
+    this.version = (Atomics.load(channel.words, Header.Version) - 1) | 0;
+    channel.retain();
+  }
+
+  /** The first seat on a side of a new channel. */
+  static first<T>(channel: SharedChannel<T>, side: Side): Seat<T> {
+    channel.words[Header.SeatsUsed + side] = 1;
+    channel.words[channel.seatAt(side, 0)] = Holding.Attached;
+    return new Seat(channel, side, 0, 0);
+  }
+
+  /** Looks over the seats if they have changed, tidying up after the dead. Returns whether they had. */
+  refresh(tidy: Tidy): boolean {
+    const { words } = this.channel;
+    let version = Atomics.load(words, Header.Version);
+    if (version === this.version) return false;
+    // A clone can appear behind the scan and its parent close ahead of it. Both move the version.
+    do {
+      this.version = version;
+      this.held = [this.scan(Side.Sender, tidy), this.scan(Side.Receiver, tidy)];
+      this.isSealed = Atomics.load(words, Header.Sealed) !== 0 || this.held.some(isNone);
+      this.isRevoked = Atomics.load(words, this.offset) !== this.state(Holding.Attached);
+      version = Atomics.load(words, Header.Version);
+    } while (version !== this.version);
+    return true;
+  }
+
+  /** The error for a call that finds the channel closed. */
+  closedError(): ClosedError {
+    const { words } = this.channel;
+    if (this.isRevoked)
+      return new ClosedError('This handle was revoked', readReason(words, this.side));
+    if (this.side === Side.Receiver) return channelClosed(readReason(words, Side.Sender));
+    return channelClosed(
+      isNone(this.held[Side.Receiver]) ? readReason(words, Side.Receiver) : undefined,
+    );
+  }
+
+  /** Takes a free seat on the same side. `fill` sets its own words before anyone else sees it. */
+  clone(fill?: (seat: Seat<T>) => void): Seat<T> {
+    const { words } = this.channel;
+    const seat = new Seat(this.channel, this.side, this.reserve(), this.ticket);
+    words.copyWithin(
+      seat.offset + SeatWord.Ancestors,
+      this.offset + SeatWord.Ancestors,
+      this.offset + SeatWord.Own,
+    );
+    fill?.(seat);
+    seat.swap(Holding.Reserved, seat.state(Holding.Attached));
+    // If the parent was revoked meanwhile, the revoker may have missed the clone.
+    if (Atomics.load(words, this.offset) !== this.state(Holding.Attached)) {
+      seat.leave(undefined);
+      this.isRevoked = true;
+      throw this.closedError();
+    }
+    Atomics.add(words, Header.Version, 1);
+    return seat;
+  }
+
+  /** Hands the seat to a new ticket. If `isNested`, revoking the present one revokes that too. */
+  transfer(isNested: boolean): number {
+    const { words } = this.channel;
+    const ticket = issueTicket(words);
+    const ancestors = words.subarray(this.offset + SeatWord.Ancestors, this.offset + SeatWord.Own);
+    // Past the limit, the nearest ancestor is left out. It is still ended by all those above it.
+    if (isNested && ancestors.includes(0)) ancestors[ancestors.indexOf(0)] = this.ticket;
+    if (!this.swap(Holding.Attached, (ticket << Holding.Bits) | Holding.Transferred)) {
+      this.isRevoked = true;
+      throw this.closedError();
+    }
+    if (!isNested) ancestors.fill(0);
+    return ticket;
+  }
+
+  /** Takes the seat over from its token. False if the token no longer has it. */
+  attach(): boolean {
+    if (this.swap(Holding.Transferred, this.state(Holding.Attached))) return true;
+    this.channel.release();
+    return false;
+  }
+
+  leave(closure: Closure): void {
+    const { words } = this.channel;
+    if (
+      closure !== undefined &&
+      Atomics.load(words, this.offset) === this.state(Holding.Attached)
+    ) {
+      recordReason(words, this.side, this.ticket, encodeReason(closure.cause));
+    }
+    this.swap(Holding.Attached, Holding.Free);
+    announce(words);
+    this.channel.release();
+  }
+
+  private state(holding: Holding): number {
+    return (this.ticket << Holding.Bits) | holding;
+  }
+
+  private swap(from: Holding, to: number): boolean {
+    return (
+      Atomics.compareExchange(this.channel.words, this.offset, this.state(from), to) ===
+      this.state(from)
+    );
+  }
+
+  private reserve(): number {
+    const { channel, side } = this;
+    const { words } = channel;
+    const limit = channel.spec.seats[side];
+    for (let index = 0; index < limit; index++) {
+      // The count goes up first, so that `revoke` looks far enough if this thread dies next.
+      Atomics.compareExchange(words, Header.SeatsUsed + side, index, index + 1);
+      const reserved = this.state(Holding.Reserved);
+      if (
+        Atomics.compareExchange(words, channel.seatAt(side, index), Holding.Free, reserved) ===
+        Holding.Free
+      )
+        return index;
+    }
+    const name = side === Side.Sender ? 'senders' : 'receivers';
+    throw new RangeError(
+      `This channel already has its limit of ${limit} live ${name}. Close some, or raise the handles option`,
+    );
+  }
+
+  private scan(side: Side, tidy: Tidy): number[] {
+    const { channel } = this;
+    const held: number[] = [];
+    for (let index = 0, used = channel.seatsUsed(side); index < used; index++) {
+      const offset = channel.seatAt(side, index);
+      const state = Atomics.load(channel.words, offset);
+      if (isHeld(state)) held.push(index);
+      if ((state & Holding.Mask) !== Holding.Abandoned) continue;
+      tidy(side, offset, idOf(state >>> Holding.Bits, index));
+      Atomics.compareExchange(channel.words, offset, state, Holding.Free);
+    }
+    return held;
+  }
+}
+
+/** Whether a seat in this state belongs to a handle or a token. */
+export function isHeld(state: number): boolean {
+  const holding = state & Holding.Mask;
+  return holding === Holding.Attached || holding === Holding.Transferred;
+}
+
+/** A number that this channel has not given out before. Never 0, which is its creator's ticket. */
+export function issueTicket(words: Int32Array): number {
+  return (
+    ((Atomics.add(words, Header.Tickets, 1) + 1) << Holding.Bits) >>> Holding.Bits ||
+    issueTicket(words)
+  );
+}
+
+function idOf(ticket: number, index: number): number {
+  return (ticket << Size.SeatBits) | index;
+}
+
+function isNone(seats: number[]): boolean {
+  return seats.length === 0;
+}

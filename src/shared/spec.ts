@@ -1,0 +1,82 @@
+import { describeCodec } from '../codec/describe.js';
+import type { Codec, CodecDescription } from '../codec/types.js';
+import { checkInteger, checkOverflow } from '../core/options.js';
+import type { Overflow } from '../core/types.js';
+import { Size } from './layout.js';
+
+/** Options for a channel in shared memory. */
+export interface SharedOptions<T = unknown> {
+  /** How values become bytes. The default is `codec.any`. */
+  codec?: Codec<T> | undefined;
+  /** The largest encoded message. The default is 1 MiB. */
+  maxMessageBytes?: number | undefined;
+  /**
+   * The most bytes of messages that wait at once, though an empty channel takes any one message.
+   * The default is 256 for each place, or `maxMessageBytes` if that is more.
+   */
+  bytes?: number | undefined;
+  /** The most live handles on a side that can be cloned. The default is 64. */
+  handles?: number | undefined;
+  /** What a send does when the channel is full. The default is `'wait'`. */
+  overflow?: Exclude<Overflow, 'drop-oldest'> | undefined;
+}
+
+export type TopologyName = 'spsc' | 'mpsc' | 'mpmc' | 'spmc' | 'topic' | 'oneshot' | 'watch';
+
+/** All that a thread needs to find its way around a channel's memory. It travels in tokens. */
+export interface Spec {
+  readonly topology: TopologyName;
+  readonly capacity: number;
+  readonly codec: CodecDescription;
+  readonly maxMessageBytes: number;
+  readonly bytes: number;
+  /** How many seats each `Side` has. */
+  readonly seats: readonly [number, number];
+  readonly drops: boolean;
+}
+
+const enum Limit {
+  Capacity = 1 << 26,
+  MessageBytes = 1 << 29,
+  Bytes = 1 << 30,
+  /** The most that the default byte budgets of one channel add up to. */
+  DefaultBytes = 1 << 28,
+}
+
+const MANY_SENDERS = ['mpsc', 'mpmc', 'topic', 'oneshot', 'watch'];
+const MANY_RECEIVERS = ['mpmc', 'spmc', 'topic', 'watch'];
+
+/** Checks a constructor's arguments, and fills in the defaults. */
+export function specOf<T>(
+  topology: TopologyName,
+  capacity: number,
+  options?: SharedOptions<T>,
+): Spec {
+  checkInteger('capacity', capacity, topology === 'mpmc' ? 0 : 1, Limit.Capacity);
+  const overflow = checkOverflow(options, policiesFor(topology, capacity));
+  const { maxMessageBytes = 1 << 20, handles = 64 } = options ?? {};
+  checkInteger('maxMessageBytes', maxMessageBytes, 1, Limit.MessageBytes);
+  checkInteger('handles', handles, 1, 1 << Size.SeatBits);
+  const rings = topology === 'topic' ? handles : 1;
+  const roomy = Math.min(Math.max(256 * capacity, maxMessageBytes), Limit.DefaultBytes / rings);
+  const { bytes = Math.floor(roomy) } = options ?? {};
+  checkInteger('bytes', bytes, 1, Limit.Bytes);
+  return {
+    topology,
+    capacity: capacity + 0,
+    codec: describeCodec(options?.codec),
+    maxMessageBytes,
+    bytes,
+    seats: [
+      MANY_SENDERS.includes(topology) ? handles : 1,
+      MANY_RECEIVERS.includes(topology) ? handles : 1,
+    ],
+    drops: overflow === 'drop-newest',
+  };
+}
+
+function policiesFor(topology: TopologyName, capacity: number): Overflow[] {
+  if (topology === 'topic') return ['drop-newest'];
+  const canFill = capacity > 0 && topology !== 'oneshot' && topology !== 'watch';
+  return canFill ? ['wait', 'drop-newest'] : ['wait'];
+}

@@ -1,0 +1,115 @@
+import { isScalar, Scalar, scalarError, storeScalar } from '../codec/scalar.js';
+import type { Wire } from '../codec/types.js';
+import { type EMPTY, isEmpty } from '../core/types.js';
+import { FillingReceiver } from './fill.js';
+import { SharedSender } from './handles.js';
+import { Header, Side } from './layout.js';
+import type { Seat } from './seat.js';
+import type { Spec } from './spec.js';
+import { StampReader } from './stamp-reader.js';
+import { StampRing, StampWord } from './stamp-ring.js';
+import { Claim, StampWriter } from './stamp-writer.js';
+
+export function stampRingWords(spec: Spec, wire: Wire<unknown>): number {
+  return StampRing.words(spec, wire.scalar);
+}
+
+function ringOf<T>({ channel }: Seat<T>): StampRing {
+  return new StampRing(channel, channel.body, channel.wire.scalar);
+}
+
+function hasPins<T>({ channel }: Seat<T>): boolean {
+  return channel.spec.topology === 'mpmc' && channel.wire.scalar === Scalar.None;
+}
+
+/** A sender on a channel that is one stamp ring. */
+export class StampSender<T> extends SharedSender<T> {
+  protected readonly writer: StampWriter;
+
+  constructor(seat: Seat<T>) {
+    super(seat);
+    this.writer = new StampWriter(ringOf(seat), seat, hasPins(seat));
+  }
+
+  get length(): number {
+    this.refresh();
+    return this.seat.held[Side.Receiver].length === 0 ? 0 : this.writer.ring.usage().length;
+  }
+
+  override get isFull(): boolean {
+    return this.length > 0 && this.writer.ring.usage().isFull;
+  }
+
+  push(value: T): boolean {
+    const { writer } = this;
+    const { slots } = writer.ring;
+    if (slots.kind === Scalar.None) return this.pushBytes(value);
+    if (this.words[Header.Version] !== this.version) this.check();
+    if (!isScalar(slots.kind, value)) throw scalarError(slots.kind, value);
+    const claim = writer.claim(0);
+    if (claim !== Claim.Taken) return this.unclaimed(claim);
+    storeScalar(slots.kind, this.memory, slots.at(writer.position), value);
+    if (!writer.publish()) throw this.refused();
+    return true;
+  }
+
+  clone(): this {
+    return new StampSender(this.cloneSeat()) as this;
+  }
+
+  protected override tidy(side: Side, seat: number, id: number): void {
+    if (side === Side.Sender) this.writer.ring.voidClaim(seat, id);
+  }
+
+  private pushBytes(value: T): boolean {
+    // This comes first, since a getter on the value may use this very handle.
+    const size = this.wire.measure(value, this.maxMessageBytes);
+    if (this.words[Header.Version] !== this.version || this.refusal !== undefined) this.check();
+    const claim = this.writer.send(this.wire, value, size);
+    return claim === Claim.Taken || this.unclaimed(claim);
+  }
+
+  private unclaimed(claim: Claim): boolean {
+    if (claim === Claim.Sealed) throw this.refused();
+    return this.whenFull();
+  }
+}
+
+/** A receiver on a channel that is one stamp ring. */
+export class StampReceiver<T> extends FillingReceiver<T> {
+  protected readonly reader: StampReader<T>;
+
+  constructor(seat: Seat<T>, memo?: readonly number[]) {
+    super(seat, memo);
+    this.reader = new StampReader(
+      ringOf(seat),
+      this.wire,
+      hasPins(seat) ? seat.offset + StampWord.Pin : 0,
+    );
+  }
+
+  get length(): number {
+    if (this.refusal !== undefined) return 0;
+    this.refresh();
+    return this.reader.ring.usage().length;
+  }
+
+  override get isFull(): boolean {
+    return this.length > 0 && this.reader.ring.usage().isFull;
+  }
+
+  pop(): T | typeof EMPTY {
+    if (this.words[Header.Version] !== this.version) this.check();
+    const value = this.reader.pop();
+    if (isEmpty(value) && this.reader.isAtEnd) throw this.seat.closedError();
+    return value;
+  }
+
+  protected cut(): void {
+    this.reader.ring.cut();
+  }
+
+  protected override tidy(side: Side, seat: number, id: number): void {
+    if (side === Side.Sender) this.reader.ring.voidClaim(seat, id);
+  }
+}

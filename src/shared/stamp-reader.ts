@@ -1,0 +1,90 @@
+import { loadScalar, Scalar } from '../codec/scalar.js';
+import type { Wire } from '../codec/types.js';
+import { EMPTY } from '../core/types.js';
+import { align } from './layout.js';
+import { Stamp, type StampRing } from './stamp-ring.js';
+
+/** One receiver's way out of the ring that `stamp-ring.ts` describes. */
+export class StampReader<T> {
+  /** The head has reached `End`. */
+  isAtEnd = false;
+  /** The head as this last saw it. If that is out of date, its stamp or the swap says so. */
+  private head: number;
+
+  /** `pinAt` is the offset of this receiver's pin if receivers compete, and otherwise 0. */
+  constructor(
+    readonly ring: StampRing,
+    private readonly wire: Wire<T>,
+    private readonly pinAt: number,
+  ) {
+    this.head = ring.head();
+  }
+
+  pop(): T | typeof EMPTY {
+    const { ring } = this;
+    const { slots } = ring;
+    for (;;) {
+      const { head } = this;
+      const stamp = ring.stamp(head);
+      if (stamp !== ring.ready(head)) {
+        if (!this.catchUp(stamp)) return EMPTY;
+      } else if (slots.kind !== Scalar.None) {
+        const value = loadScalar(slots.kind, ring.channel.memory, slots.at(head));
+        if (this.take()) {
+          ring.room.open();
+          return value as T;
+        }
+      } else {
+        const start = align(ring.words[slots.at(head - 1)]);
+        const size = (ring.words[slots.at(head)] - start) | 0;
+        if (this.pinAt === 0) return this.readThenTake(slots.address(start), size);
+        Atomics.store(ring.words, this.pinAt, (head << 1) | 1);
+        if (this.take()) return this.readThenUnpin(slots.address(start), size);
+        this.unpin();
+      }
+    }
+  }
+
+  /** Moves the head past the message that this has seen there, unless another receiver has. */
+  private take(): boolean {
+    const isTaken = this.ring.advance(this.head);
+    this.head = isTaken ? (this.head + 1) | 0 : this.ring.head();
+    return isTaken;
+  }
+
+  private readThenTake(address: number, size: number): T {
+    try {
+      return this.wire.read(this.ring.channel.memory, address, size);
+    } finally {
+      this.take();
+      this.ring.room.open();
+    }
+  }
+
+  private readThenUnpin(address: number, size: number): T {
+    try {
+      return this.wire.read(this.ring.channel.memory, address, size);
+    } finally {
+      this.unpin();
+    }
+  }
+
+  private unpin(): void {
+    Atomics.store(this.ring.words, this.pinAt, 0);
+    this.ring.room.open();
+  }
+
+  /** Deals with a `stamp` at the head that is not a message. Returns whether to look again. */
+  private catchUp(stamp: number): boolean {
+    const { ring, head } = this;
+    if (stamp === (ring.ready(head) | Stamp.Void)) {
+      this.take();
+      ring.room.open();
+      return true;
+    }
+    this.head = ring.head();
+    if (this.head !== head) return true;
+    this.isAtEnd = (stamp & Stamp.Mask) === Stamp.End;
+    return false;
+  }
+}

@@ -1,0 +1,50 @@
+import { CursorReceiver } from '../shared/cursor-receiver.js';
+import { Cursor, CursorRing, loadCursor } from '../shared/cursor-ring.js';
+import { SharedLine } from '../shared/line.js';
+import { announce } from '../shared/release.js';
+import type { Seat } from '../shared/seat.js';
+
+/** One of many readers of a cursor ring. The sender keeps behind the slowest. */
+export class SharedBroadcastReceiver<T> extends CursorReceiver<T> {
+  private isStandingBy: boolean;
+
+  constructor(seat: Seat<T>, memo?: readonly number[]) {
+    super(seat, memo, new SharedLine());
+    this.isStandingBy = (Atomics.load(this.words, this.headAt) & Cursor.Sealed) !== 0;
+  }
+
+  override get length(): number {
+    return this.isStandingBy ? 0 : super.length;
+  }
+
+  override get dropped(): number {
+    return this.isStandingBy ? 0 : super.dropped;
+  }
+
+  standBy(): void {
+    this.assertOpen();
+    this.check();
+    this.isStandingBy = true;
+    this.tail = this.head;
+    Atomics.or(this.words, this.headAt, Cursor.Sealed);
+    announce(this.words);
+  }
+
+  clone(): this {
+    const { words, isStandingBy } = this;
+    const start = isStandingBy ? loadCursor(words, this.tailAt) : this.head;
+    const seat = this.cloneSeat(({ offset }) =>
+      Atomics.store(words, offset + CursorRing.Head, start),
+    );
+    if (isStandingBy) {
+      // Nothing held the sender back until it could see the clone, so `start` may be overwritten.
+      Atomics.store(words, seat.offset + CursorRing.Head, loadCursor(words, this.tailAt));
+      announce(words);
+    }
+    return new SharedBroadcastReceiver(seat) as this;
+  }
+
+  protected override lookForMessages(): boolean {
+    return !this.isStandingBy && super.lookForMessages();
+  }
+}

@@ -1,0 +1,117 @@
+import { withUnsent } from '../core/sender.js';
+import { SharedSender } from '../shared/handles.js';
+import { Header, Side } from '../shared/layout.js';
+import { Claim, StampWriter } from '../shared/stamp-writer.js';
+import {
+  editionOf,
+  mailboxOf,
+  type Notice,
+  readNotice,
+  TopicWord,
+  tidyMailboxes,
+} from './board.js';
+import { EnvelopeWire, MAX_ENVELOPE_BYTES } from './envelope.js';
+import { type Envelope, Routes, topicOf } from './subscriptions.js';
+
+/** A receiver as a sender knows it. */
+interface Subscriber extends Notice {
+  readonly edition: number;
+  readonly writer: StampWriter;
+  readonly droppedAt: number;
+}
+
+/** The sending end of the channel that `board.ts` describes. */
+export class SharedPublisher extends SharedSender<Envelope> {
+  private readonly envelopes = new EnvelopeWire(this.wire, 0);
+  /** By seat number. */
+  private subscribers = new Map<number, Subscriber>();
+  private readonly routes = new Routes((topic) =>
+    [...this.subscribers.values()].filter((each) => each.subscriptions.matches(topic)),
+  );
+
+  get length(): number {
+    this.refresh();
+    return Math.max(
+      0,
+      ...[...this.subscribers.values()].map((each) => each.writer.ring.usage().length),
+    );
+  }
+
+  override get isFull(): boolean {
+    return false;
+  }
+
+  publish(topic: string, value: unknown): number {
+    const message = { topic, value };
+    try {
+      this.assertOpen();
+      topicOf(message);
+      return this.deliver(message);
+    } catch (error) {
+      throw withUnsent(error, [message]);
+    }
+  }
+
+  push(message: Envelope): boolean {
+    // A copy, so that a getter cannot give one topic to measure and another to write.
+    this.deliver({ topic: topicOf(message), value: message.value });
+    return true;
+  }
+
+  clone(): this {
+    return new SharedPublisher(this.cloneSeat()) as this;
+  }
+
+  protected override refresh(): boolean {
+    if (!super.refresh()) return false;
+    const held = this.seat.held[Side.Receiver];
+    this.subscribers = new Map(held.map((index) => [index, this.subscriberAt(index)]));
+    this.routes.clear();
+    return true;
+  }
+
+  protected override tidy(side: Side, seat: number, id: number): void {
+    tidyMailboxes(this.channel, side, seat, id);
+  }
+
+  private deliver(message: Envelope): number {
+    const { envelopes } = this;
+    const size = envelopes.measure(message, this.maxMessageBytes - MAX_ENVELOPE_BYTES);
+    if (this.words[Header.Version] !== this.version || this.refusal !== undefined) this.check();
+    const route = this.routes.get(message.topic);
+    let taken = 0;
+    let full = 0;
+    for (const { addressee, writer, droppedAt } of route) {
+      envelopes.addressee = addressee;
+      let claim: Claim;
+      try {
+        claim = writer.send(envelopes, message, size);
+        if (claim === Claim.Sealed && taken + full === 0) throw this.refused();
+      } catch (error) {
+        // Once one mailbox has it, the send has succeeded, and for the others it is a drop.
+        if (taken + full === 0) throw error;
+        claim = Claim.Full;
+      }
+      if (claim === Claim.Taken) {
+        taken++;
+      } else {
+        full++;
+        this.channel.countDrop(droppedAt);
+      }
+    }
+    return taken;
+  }
+
+  private subscriberAt(index: number): Subscriber {
+    const { channel } = this;
+    const known = this.subscribers.get(index);
+    const edition = editionOf(channel, index);
+    if (known?.edition === edition) return known;
+    return {
+      ...readNotice(channel, index),
+      edition,
+      writer: known?.writer ?? new StampWriter(mailboxOf(channel, index), this.seat, false),
+      droppedAt: channel.seatAt(Side.Receiver, index) + TopicWord.Dropped,
+    };
+  }
+}

@@ -1,0 +1,188 @@
+import type { Wire } from '../codec/types.js';
+import { cellWords } from '../shared/cells.js';
+import type { SharedChannel } from '../shared/channel.js';
+import { GateNumber, Side, Size, wordsFor } from '../shared/layout.js';
+import { isHeld, type Seat } from '../shared/seat.js';
+import type { Spec } from '../shared/spec.js';
+
+// The latest value, between threads.
+//
+//   current   one line         tag | sealed | the number of the cell that holds the latest value
+//   table     for each cell    the sender writing it, the value's size, and how many came before it
+//   cells     room for one message each
+//   pin       in each receiver's seat: 1 + the cell that it is reading, or 0
+//
+// A sender takes a cell that is not current, pinned or taken, writes it, and swaps `current`. A
+// receiver pins the current cell, checks that it still is, and reads it in place. The receiver pins
+// and then looks at `current`, and the sender looks at `current` and then at the pins, so one of
+// them sees the other. No cell is written while it is read, and no value is ever torn.
+//
+// There is a cell for every handle and one more, so nobody waits, not even for the dead. Senders
+// take the lowest that is free, so only a few are ever touched.
+
+const enum Current {
+  /** Enough for the most handles on both sides, and one more. */
+  CellMask = 4095,
+  Sealed = CellMask + 1,
+  /** Goes up with each swap, so that a cell that has become current again is not mistaken. */
+  Tag = Sealed << 1,
+}
+
+const enum Entry {
+  /** `id << 1 | 1` of the sender that has taken the cell, or 0. */
+  Owner,
+  Size,
+  Count,
+  Words = 4,
+}
+
+export const enum WatchWord {
+  /** From the start of a receiver's seat. */
+  Pin = 16,
+}
+
+function cellCount({ seats }: Spec): number {
+  return seats[Side.Sender] + seats[Side.Receiver] + 1;
+}
+
+function tableEnd(spec: Spec): number {
+  return Size.Line + wordsFor(4 * Entry.Words * cellCount(spec));
+}
+
+export function watchWords(spec: Spec, wire: Wire<unknown>): number {
+  return tableEnd(spec) + cellCount(spec) * cellWords(spec, wire);
+}
+
+/** One handle's way to the cells. */
+export class Cells<T> {
+  /** How many values had been sent when the one last read was. */
+  countRead = 0;
+  private readonly channel: SharedChannel<T>;
+  private readonly words: Int32Array;
+  private readonly currentAt: number;
+  private readonly firstCell: number;
+  private readonly cellWords: number;
+
+  constructor(private readonly seat: Seat<T>) {
+    const { channel } = seat;
+    this.channel = channel;
+    this.words = channel.words;
+    this.currentAt = channel.body;
+    this.firstCell = channel.body + tableEnd(channel.spec);
+    this.cellWords = cellWords(channel.spec, channel.wire);
+  }
+
+  /** How many values have been sent, modulo 2^32. */
+  count(): number {
+    for (;;) {
+      const current = this.current();
+      const count = Atomics.load(this.words, this.entry(current) + Entry.Count);
+      if (this.current() === current) return count;
+    }
+  }
+
+  /** Makes a measured value the latest. False if the channel is sealed. */
+  write(value: T, size: number): boolean {
+    const { words, channel } = this;
+    const cell = this.takeCell();
+    const entry = this.entry(cell);
+    try {
+      channel.wire.write(value, channel.memory, this.address(cell), size);
+      words[entry + Entry.Size] = size;
+      for (;;) {
+        const current = this.current();
+        if ((current & Current.Sealed) !== 0) return false;
+        Atomics.store(
+          words,
+          entry + Entry.Count,
+          Atomics.load(words, this.entry(current) + Entry.Count) + 1,
+        );
+        const next = ((current & ~Current.CellMask) + Current.Tag) | cell;
+        if (Atomics.compareExchange(words, this.currentAt, current, next) === current) return true;
+      }
+    } finally {
+      this.letGo(cell, this.seat.id);
+      channel.gate(GateNumber.Message).open();
+    }
+  }
+
+  /** Reads the latest value, and sets `countRead`. */
+  read(): T {
+    const { words, channel } = this;
+    const pinAt = this.seat.offset + WatchWord.Pin;
+    let cell: number;
+    do {
+      cell = this.current() & Current.CellMask;
+      Atomics.store(words, pinAt, cell + 1);
+    } while ((this.current() & Current.CellMask) !== cell);
+    try {
+      this.countRead = words[this.entry(cell) + Entry.Count];
+      return channel.wire.read(
+        channel.memory,
+        this.address(cell),
+        words[this.entry(cell) + Entry.Size],
+      );
+    } finally {
+      Atomics.store(words, pinAt, 0);
+    }
+  }
+
+  cut(): void {
+    Atomics.or(this.words, this.currentAt, Current.Sealed);
+  }
+
+  /** Frees the cell, if any, that the dead sender `id` had taken. */
+  tidy(id: number): void {
+    for (let cell = 0; cell < cellCount(this.channel.spec); cell++) {
+      if (this.words[this.entry(cell) + Entry.Owner] !== 0) this.letGo(cell, id);
+    }
+  }
+
+  private takeCell(): number {
+    const { id } = this.seat;
+    for (let cell = 0; ; cell = (cell + 1) % cellCount(this.channel.spec)) {
+      if (this.isCurrent(cell)) continue;
+      if (
+        Atomics.compareExchange(this.words, this.entry(cell) + Entry.Owner, 0, (id << 1) | 1) !== 0
+      )
+        continue;
+      // Only its owner makes a cell current, so if it is not now, it stays so.
+      if (!this.isCurrent(cell) && !this.isPinned(cell)) return cell;
+      this.letGo(cell, id);
+    }
+  }
+
+  private letGo(cell: number, id: number): void {
+    Atomics.compareExchange(this.words, this.entry(cell) + Entry.Owner, (id << 1) | 1, 0);
+  }
+
+  private isPinned(cell: number): boolean {
+    const { channel, words } = this;
+    for (let index = 0, used = channel.seatsUsed(Side.Receiver); index < used; index++) {
+      const seat = channel.seatAt(Side.Receiver, index);
+      if (
+        Atomics.load(words, seat + WatchWord.Pin) === cell + 1 &&
+        isHeld(Atomics.load(words, seat))
+      )
+        return true;
+    }
+    return false;
+  }
+
+  private isCurrent(cell: number): boolean {
+    return (this.current() & Current.CellMask) === cell;
+  }
+
+  private current(): number {
+    return Atomics.load(this.words, this.currentAt);
+  }
+
+  /** The table entry of a cell, given its number or the `current` word. */
+  private entry(cell: number): number {
+    return this.currentAt + Size.Line + (cell & Current.CellMask) * Entry.Words;
+  }
+
+  private address(cell: number): number {
+    return 4 * (this.firstCell + cell * this.cellWords);
+  }
+}
