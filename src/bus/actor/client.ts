@@ -1,0 +1,144 @@
+import { ChannelError, ClosedError, type Sender, type WaitOptions } from '../../index.js';
+import { checkType, quote } from '../check.js';
+import { Latch } from '../latch.js';
+import { limit } from '../limit.js';
+import { ignore } from '../report.js';
+import { onAbort } from '../signal.js';
+import type { Task, TaskOptions } from '../task.js';
+import { Stoppable } from './base.js';
+import { merge } from './merge.js';
+import type { ActorRequest, Address, ConnectOptions } from './types.js';
+
+interface Caller {
+  resolve(value: unknown): void;
+  reject(error: unknown): void;
+}
+
+/** The calling side of an actor, wherever its handlers run. */
+export class Client extends Stoppable {
+  protected readonly callers = new Map<number, Caller>();
+  private lastId = 0;
+  /** Held by each message that waits for room in the mailbox. */
+  private readonly entering = new Latch();
+  /** Aborted once new messages are refused. */
+  private readonly accepting = new AbortController();
+  private isRefusing = false;
+  /** The options of the errors that calls get from then on. */
+  private closure: { cause: unknown } | undefined = undefined;
+
+  constructor(
+    private readonly requests: Sender<ActorRequest>,
+    options: ConnectOptions,
+  ) {
+    super(options);
+    onAbort(this.signal, () => this.isCancelled && this.close());
+  }
+
+  call(name: string, value?: unknown, options?: WaitOptions): Promise<unknown> {
+    const request = { id: ++this.lastId, name, value };
+    if (options !== undefined) return this.callWithin(request, options);
+    return new Promise((resolve, reject) => this.begin(request, { resolve, reject }));
+  }
+
+  async send(name: string, value?: unknown, options?: WaitOptions): Promise<void> {
+    const request = { id: 0, name, value };
+    try {
+      this.check(request);
+      await this.enter(request, options);
+    } catch (error) {
+      throw this.explain(error, request);
+    }
+  }
+
+  address(name: string): Address<unknown> {
+    return {
+      call: (value, options) => this.call(name, value, options),
+      send: (value, options) => this.send(name, value, options),
+    };
+  }
+
+  merge(name: string, source: AsyncIterable<unknown>, options?: TaskOptions): Task<void> {
+    return merge(this, name, source, this.accepting.signal, { logger: this.logger, ...options });
+  }
+
+  /** Messages that are already waiting for room still get in. */
+  refuse(): void {
+    this.isRefusing = true;
+    this.accepting.abort();
+    this.entering.idle().then(() => this.requests.close());
+  }
+
+  /** Ends every call, present and future. */
+  protected close(failure?: unknown): void {
+    if (failure !== undefined) this.closure ??= { cause: failure };
+    this.refuse();
+    this.requests.close();
+    for (const caller of this.callers.values()) caller.reject(this.ended());
+    this.callers.clear();
+  }
+
+  /** Removes the caller that waits for `id`, if it still does, and returns it. */
+  protected take(id: number): Caller | undefined {
+    const caller = this.callers.get(id);
+    this.callers.delete(id);
+    return caller;
+  }
+
+  private begin(request: ActorRequest, caller: Caller, options?: WaitOptions): void {
+    this.callers.set(request.id, caller);
+    try {
+      this.check(request);
+      if (!this.requests.trySend(request)) this.enter(request, options).catch(this.failer(request));
+    } catch (error) {
+      this.failer(request)(error);
+    }
+  }
+
+  private failer(request: ActorRequest): (error: unknown) => void {
+    return (error) => this.take(request.id)?.reject(this.explain(error, request));
+  }
+
+  private async callWithin(request: ActorRequest, options: WaitOptions): Promise<unknown> {
+    const withdrawal = new AbortController();
+    let release = ignore;
+    try {
+      return await new Promise((resolve, reject) => {
+        release = limit(options, (error) => {
+          this.take(request.id);
+          withdrawal.abort();
+          reject(error);
+        });
+        this.begin(request, { resolve, reject }, withdrawal);
+      });
+    } finally {
+      release();
+    }
+  }
+
+  private enter(request: ActorRequest, options: WaitOptions | undefined): Promise<void> {
+    const sending = this.requests.send(request, options);
+    this.entering.hold(sending);
+    return sending;
+  }
+
+  private check({ name }: ActorRequest): void {
+    checkType('The name of a message', name, 'string');
+    if (this.isRefusing) throw this.ended();
+  }
+
+  private ended(closure = this.closure): ClosedError {
+    const cause = closure?.cause;
+    const detail = cause instanceof Error ? `: ${cause.message}` : '';
+    return new ClosedError(`${quote(this.name)} has stopped${detail}`, closure);
+  }
+
+  /** Puts the error of a message that did not get in into the caller's terms. */
+  private explain(error: unknown, { value }: ActorRequest): unknown {
+    const isClosure = error instanceof ClosedError;
+    const told = isClosure
+      ? this.ended('cause' in error ? { cause: error.cause } : undefined)
+      : error;
+    if (told instanceof ChannelError) told.unsent = [value];
+    return told;
+  }
+}

@@ -1,0 +1,81 @@
+import { ClosedError, type Receiver, type Sender } from '../../index.js';
+import { checkEnd } from '../check.js';
+import type { Handlers } from '../handlers.js';
+import { Latch } from '../latch.js';
+import { isCancellation, onAbort } from '../signal.js';
+import { Stoppable } from './base.js';
+import { sendFailure } from './failure.js';
+import { Mailbox, type Replies } from './mailbox.js';
+import type { ActorContext, ActorReply, ActorRequest, ServeOptions, Server } from './types.js';
+
+/**
+ * Runs an actor for the one `connect` at the other ends of `requests` and `replies`. It stops when
+ * `requests` closes, and closes both.
+ */
+export function serve<H extends Handlers<ActorContext>>(
+  handlers: H,
+  requests: Receiver<ActorRequest>,
+  replies: Sender<ActorReply>,
+  options: ServeOptions = {},
+): Server {
+  checkEnd('requests', requests, 'receiver');
+  checkEnd('replies', replies, 'sender');
+  return new ChannelServer(handlers, requests, replies, options);
+}
+
+class ChannelServer extends Stoppable implements Replies {
+  /** Held by each reply that waits for room. */
+  private readonly leaving = new Latch();
+
+  constructor(
+    handlers: object,
+    private readonly requests: Receiver<ActorRequest>,
+    private readonly replies: Sender<ActorReply>,
+    options: ServeOptions,
+  ) {
+    super(options);
+    const mailbox = new Mailbox(handlers, requests, this, this, options);
+    onAbort(this.signal, () => this.isCancelled && replies.close());
+    this.live(
+      () => mailbox.run().then(() => this.leaving.idle()),
+      (failure) => {
+        requests.close(failure);
+        replies.close(failure);
+      },
+    );
+  }
+
+  refuse(): void {
+    this.requests.seal();
+  }
+
+  isAwaited(): boolean {
+    return true;
+  }
+
+  resolve(request: ActorRequest, value: unknown): Promise<void> | undefined {
+    const reply = { id: request.id, value };
+    try {
+      if (this.replies.trySend(reply)) return undefined;
+    } catch {
+      // The send below meets the same error.
+    }
+    const refused = (error: unknown) =>
+      error instanceof ClosedError ? undefined : this.reject(request, error);
+    return this.track(this.replies.send(reply).catch(refused));
+  }
+
+  reject(request: ActorRequest, error: unknown): Promise<void> {
+    const refused = (refusal: unknown) => {
+      if (!isCancellation(error, this.signal)) this.report(error, request.name);
+      // With no way to answer this call, only a closure keeps it from waiting for ever.
+      if (!(refusal instanceof ClosedError)) this.replies.close(refusal);
+    };
+    return this.track(sendFailure(this.replies, request, error).catch(refused));
+  }
+
+  private track(sending: Promise<void>): Promise<void> {
+    this.leaving.hold(sending);
+    return sending;
+  }
+}

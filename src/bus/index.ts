@@ -1,0 +1,37 @@
+export { actor } from './actor/actor.js';
+export { connect } from './actor/connect.js';
+export { serve } from './actor/serve.js';
+export type {
+  Actor,
+  ActorContext,
+  ActorOptions,
+  ActorReply,
+  ActorRequest,
+  Address,
+  ConnectOptions,
+  Later,
+  ServeOptions,
+  Server,
+} from './actor/types.js';
+export type { Bus, Resource } from './bus.js';
+export { createBus, resource } from './bus.js';
+export type { Callback, Callbacks } from './callbacks.js';
+export { createCallbacks } from './callbacks.js';
+export type { CarryOptions } from './carry.js';
+export { carry } from './carry.js';
+export type { DispatchContext, DispatchOptions } from './dispatch.js';
+export { dispatch } from './dispatch.js';
+export { createEvents } from './events/events.js';
+export type {
+  DispatchResult,
+  EventMetrics,
+  Events,
+  ListenOptions,
+  Priority,
+} from './events/types.js';
+export type { Group, GroupOptions } from './group.js';
+export { group } from './group.js';
+export { nextPublication } from './publication.js';
+export type { Subscription } from './subscription.js';
+export type { Logger, Task, TaskEvent, TaskOptions } from './task.js';
+export { setLogger, task } from './task.js';

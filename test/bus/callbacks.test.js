@@ -1,0 +1,70 @@
+import { ClosedError, TimeoutError } from 'ringway';
+import { createCallbacks } from 'ringway/bus';
+import { expect, test, vi } from 'vitest';
+import { errorLog, listenersOf, turn, until } from './support.js';
+
+const boom = new Error('boom');
+
+test('a oneshot takes one result', async () => {
+  const callbacks = createCallbacks();
+  const { id, result } = callbacks.oneshot();
+  expect([callbacks.invoke(id, 'a'), callbacks.invoke(id, 'b')]).toEqual([true, false]);
+  expect([await result, callbacks.size]).toEqual(['a', 0]);
+  expect(callbacks.oneshot().id).not.toBe(id);
+  expect(callbacks.invoke('constructor', 1)).toBe(false);
+});
+
+test('a oneshot that times out or is aborted is gone', async () => {
+  const callbacks = createCallbacks();
+  await expect(callbacks.oneshot({ timeout: 1 }).result).rejects.toThrow(TimeoutError);
+  expect(callbacks.size).toBe(0);
+  const controller = new AbortController();
+  const { id, result } = callbacks.oneshot(controller);
+  controller.abort();
+  expect(callbacks.invoke(id, 1)).toBe(false);
+  await expect(result).rejects.toMatchObject({ name: 'AbortError' });
+});
+
+test('a stream refuses results while full, and for good once closed', async () => {
+  const callbacks = createCallbacks();
+  const { id, rx } = callbacks.stream(1);
+  expect([callbacks.invoke(id, 1), callbacks.invoke(id, 2)]).toEqual([true, false]);
+  expect([rx.tryRecv(), callbacks.invoke(id, 3)]).toEqual([1, true]);
+  rx.close();
+  expect([callbacks.invoke(id, 4), callbacks.size]).toEqual([false, 0]);
+  callbacks.stream(1).rx.close();
+  await until(() => callbacks.size === 0);
+});
+
+test('a handler that fails is reported and removed', async () => {
+  const { seen, onError } = errorLog();
+  const callbacks = createCallbacks({ onError });
+  const { id } = callbacks.handler(JSON.parse);
+  expect(['1', '2', '{', '3'].map((text) => callbacks.invoke(id, text))).toEqual([
+    true,
+    true,
+    false,
+    false,
+  ]);
+  callbacks.invoke(callbacks.handler(() => Promise.reject(boom)).id);
+  await turn();
+  expect(seen.map(({ error }) => error)).toEqual([expect.any(SyntaxError), boom]);
+  expect(callbacks.size).toBe(0);
+});
+
+test('cancel, remove, clear and a signal each end a callback', async () => {
+  const callbacks = createCallbacks();
+  const controller = new AbortController();
+  const [stream, pending] = [callbacks.stream(1, controller), callbacks.oneshot()];
+  callbacks.invoke(stream.id, 'kept');
+  expect([callbacks.remove(stream.id, boom), callbacks.remove(stream.id)]).toEqual([true, false]);
+  expect(listenersOf(controller.signal)).toBe(0);
+  expect(await stream.rx.recv()).toBe('kept');
+  await expect(stream.rx.recv()).rejects.toMatchObject({ cause: boom });
+  callbacks.handler(vi.fn()).cancel();
+  callbacks.handler(vi.fn(), controller);
+  controller.abort();
+  expect(callbacks.size).toBe(1);
+  callbacks.clear();
+  await expect(pending.result).rejects.toThrow(ClosedError);
+});
