@@ -136,9 +136,8 @@ describe.each([
     await it.send('handled', 'fills the mailbox');
     const { signal } = new AbortController();
     const value = new WeakRef({});
-    await expect(it.call('handled', value.deref(), { timeout: 1, signal })).rejects.toThrow(
-      TimeoutError,
-    );
+    const { name } = await failureOf(it.call('handled', value.deref(), { timeout: 1, signal }));
+    expect(name).toBe('TimeoutError');
     controller.abort();
     await expect(running).rejects.toThrow(AbortError);
     await turn();

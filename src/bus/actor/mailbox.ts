@@ -1,5 +1,6 @@
 import { ClosedError, type Receiver } from '../../index.js';
 import { checkType, isThenable, quote } from '../check.js';
+import { Failures } from '../failures.js';
 import { type Handler, methodsOf } from '../handlers.js';
 import { Latch } from '../latch.js';
 import type { Report } from '../report.js';
@@ -56,6 +57,7 @@ export class Mailbox {
     onAbort(host.signal, () => this.requests.seal());
     // The hook may refer to the actor, which its maker has yet to return.
     await undefined;
+    const failures = new Failures();
     let hasStarted = false;
     try {
       if (!host.signal.aborted) {
@@ -63,13 +65,21 @@ export class Mailbox {
         hasStarted = true;
       }
       await this.handleAll();
-    } finally {
-      host.drained();
+    } catch (error) {
+      const isFailure = !isCancellation(error, host.signal);
+      if (isFailure) failures.add(error);
       this.reportUnhandled([]);
-      if (hasStarted) await hooks.stopped?.(context);
-      // A reply that the last message or the hook has settled may be a few promises away.
-      if (this.postponed.count > 0) await new Promise((resolve) => setTimeout(resolve));
+      this.requests.close(isFailure ? error : undefined);
     }
+    host.drained();
+    try {
+      if (hasStarted) await hooks.stopped?.(context);
+    } catch (error) {
+      failures.add(error);
+    }
+    // A reply that the last message or the hook has settled may be a few promises away.
+    if (this.postponed.count > 0) await new Promise((resolve) => setTimeout(resolve));
+    failures.throwIfAny(host.name);
   }
 
   private async handleAll(): Promise<void> {
