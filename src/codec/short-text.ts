@@ -9,6 +9,7 @@ export const enum Short {
   /** The longest string that is read here. */
   Read = 16,
   Slots = 1024,
+  SlotWords = 4 * Slots,
   /** The top bit of each byte of a word. */
   NotAscii = 0x80808080 | 0,
 }
@@ -46,7 +47,7 @@ export function writeShort(words: Int32Array, start: number, text: string, lengt
 }
 
 /** The two words and the size of the latest string of up to 8 bytes in each slot. */
-const recentWords = /* @__PURE__ */ new Int32Array(4 * Short.Slots);
+const recentWords = /* @__PURE__ */ new Int32Array(Short.SlotWords);
 /** That string, once it has come twice. Reusing it saves making it, and hashing it as a key. */
 const recentTexts = /* @__PURE__ */ emptySlots<string>(Short.Slots);
 

@@ -9,6 +9,8 @@ const enum Cache {
   /** How many shapes are kept by descriptor. One more empties the cache. */
   Shapes = 2048,
   Slots = 1024,
+  /** More than the text of the longest descriptor and its padding. */
+  ScratchBytes = 4096,
 }
 
 /** The keys of a record, in order. */
@@ -38,7 +40,7 @@ export class Shape {
   }
 }
 
-const scratch = /* @__PURE__ */ new Uint8Array(3 * Limit.DescriptorLength + 4);
+const scratch = /* @__PURE__ */ new Uint8Array(Cache.ScratchBytes);
 const byDescriptor = /* @__PURE__ */ new Map<string, Shape>();
 // In front of that map, a slot for each cheap hash of what the encoder and the decoder have at hand.
 const byKeys = /* @__PURE__ */ emptySlots<Shape>(Cache.Slots);
