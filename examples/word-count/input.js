@@ -1,0 +1,67 @@
+import { createReadStream, fstatSync, statSync } from 'node:fs';
+import { resolve } from 'node:path';
+import { getSystemErrorMap } from 'node:util';
+
+// `npm start` runs in the package's folder, and leaves the user's own in INIT_CWD.
+const userFolder = (process.env.npm_lifecycle_event === 'start' && process.env.INIT_CWD) || '.';
+
+/** Looks a file up, so that a wrong name fails before any work. A pipe has no `size`. */
+export function findFile(name) {
+  const path = name === '-' || name === '/dev/stdin' ? undefined : resolve(userFolder, name);
+  try {
+    const stats = path ? statSync(path) : fstatSync(0);
+    if (stats.isDirectory()) throw new Error('is a directory');
+    return { name, path, size: path && stats.isFile() ? stats.size : undefined };
+  } catch (error) {
+    throw aboutFile(name, error);
+  }
+}
+
+/**
+ * Yields the lines, newlines included, of each 64 KiB of the files. A line that runs past the end of
+ * a chunk goes on in the next, so no line is too long for a message or for the memory.
+ */
+export async function* readLines(files, { onBytes, onWarning }) {
+  for (const { name, path } of files) {
+    try {
+      for await (const text of decode(path ? createReadStream(path) : process.stdin, onBytes)) {
+        if (text.includes('\ufffd')) onWarning(`${name}: undecodable characters count as letters`);
+        if (text.includes('\0')) onWarning(`${name}: has NULs; UTF-16 needs a byte-order mark`);
+        yield text.match(/[^\n]*\n|[^\n]+/g) ?? [];
+      }
+    } catch (error) {
+      throw aboutFile(name, error);
+    }
+    // The end of a file ends its last word.
+    yield [' '];
+  }
+}
+
+async function* decode(stream, onBytes) {
+  let decoder;
+  let head = Buffer.alloc(0);
+  for await (const bytes of stream) {
+    onBytes(bytes.length);
+    if (decoder) yield decoder.decode(bytes, { stream: true });
+    else {
+      // A pipe may give the byte-order mark a byte at a time.
+      head = Buffer.concat([head, bytes]);
+      if (head.length < 4) continue;
+      decoder = decoderFor(head);
+      yield decoder.decode(head, { stream: true });
+    }
+  }
+  yield decoder ? decoder.decode() : decoderFor(head).decode(head);
+}
+
+/** The decoder drops the byte-order mark. */
+function decoderFor(head) {
+  const mark = head.toString('hex', 0, 4);
+  if (mark === 'fffe0000' || mark === '0000feff') throw new Error('is UTF-32; save it as UTF-8');
+  if (mark.startsWith('fffe')) return new TextDecoder('utf-16le');
+  return new TextDecoder(mark.startsWith('feff') ? 'utf-16be' : 'utf-8');
+}
+
+function aboutFile(name, error) {
+  return new Error(`${name}: ${getSystemErrorMap().get(error.errno)?.[1] ?? error.message}`);
+}

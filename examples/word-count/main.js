@@ -1,0 +1,99 @@
+// Counts lines, words and bytes in a worker. Read pipeline.js and worker.js first.
+import { readdirSync } from 'node:fs';
+import { join } from 'node:path';
+import { fileURLToPath } from 'node:url';
+import { isDeepStrictEqual, parseArgs } from 'node:util';
+import { findFile, readLines } from './input.js';
+import { countWithRingway } from './pipeline.js';
+import { countWithPostMessage } from './post-message.js';
+
+const USAGE = `Usage: npm start -- [--json] [FILE...]
+
+Counts UTF-8 or UTF-16 text, in all the files together. "-" is standard input.
+  --json   print only { lines, words, bytes }, and skip the run on postMessage`;
+
+const number = (value) => Math.round(value).toLocaleString('en-US');
+const megabytes = (bytes) => `${(bytes / 1e6).toFixed(1)} MB`;
+const warnings = new Set();
+
+/** Real text that `npm ci` has installed: the documented type declarations of Node's API. */
+function sampleFiles() {
+  const folder = fileURLToPath(new URL('../../node_modules/@types/node', import.meta.url));
+  const names = readdirSync(folder, { recursive: true }).filter((name) => name.endsWith('.d.ts'));
+  return names.sort().map((name) => join(folder, name));
+}
+
+function showProgress(text) {
+  if (process.stderr.isTTY) process.stderr.write(`\r\x1b[K${text}`);
+}
+
+/** Runs one pipeline over the files, and times it from the start of its worker to its result. */
+async function run(name, pipeline, files) {
+  const total = files.reduce((sum, file) => sum + file.size, 0);
+  const start = performance.now();
+  let shownAt = -Infinity;
+  let bytes = 0;
+
+  function onBytes(length) {
+    bytes += length;
+    if (performance.now() - shownAt < 100) return;
+    shownAt = performance.now();
+    showProgress(`${name}: ${megabytes(bytes)}${total ? ` of ${megabytes(total)}` : ''}`);
+  }
+
+  try {
+    const counts = await pipeline(readLines(files, { onBytes, onWarning: (w) => warnings.add(w) }));
+    return { name, counts: { ...counts, bytes }, seconds: (performance.now() - start) / 1000 };
+  } finally {
+    showProgress('');
+  }
+}
+
+function printCounts({ lines, words, bytes, commonest, undercount }) {
+  const row = (count, label) => console.log(`${number(count).padStart(14)}  ${label}`);
+  row(lines, 'lines');
+  row(words, 'words');
+  row(bytes, 'bytes');
+  const caveat = ` (approximate: each count may be up to ${number(undercount)} too low)`;
+  if (commonest.length > 0 || undercount)
+    console.log(`\nCommonest words${undercount ? caveat : ''}`);
+  for (const [word, count] of commonest) row(count, word);
+}
+
+function printSpeed({ name, counts: { bytes, lines }, seconds }) {
+  const rates = `${megabytes(bytes / seconds).padStart(9)}/s ${number(lines / seconds).padStart(11)} lines/s`;
+  console.log(`${name.padStart(14)} ${rates} ${seconds.toFixed(2).padStart(7)} s`);
+}
+
+async function main() {
+  const { values, positionals } = parseArgs({
+    options: { json: { type: 'boolean' }, help: { type: 'boolean', short: 'h' } },
+    allowPositionals: true,
+  });
+  if (values.help) return console.log(USAGE);
+  const files = (positionals.length > 0 ? positionals : sampleFiles()).map(findFile);
+
+  const ringway = await run('ringway', countWithRingway, files);
+  for (const warning of warnings) console.error(`word-count: ${warning}`);
+  if (values.json) return console.log(JSON.stringify(ringway.counts, ['lines', 'words', 'bytes']));
+
+  if (positionals.length === 0) console.log('No file given: counted node_modules/@types/node.\n');
+  printCounts(ringway.counts);
+  console.log('\nThroughput, with one message a line');
+  printSpeed(ringway);
+  if (files.some((file) => file.size === undefined)) {
+    return console.log('   postMessage  not run: a pipe can be read only once');
+  }
+  const twin = await run('postMessage', countWithPostMessage, files);
+  printSpeed(twin);
+  if (!isDeepStrictEqual(twin.counts, ringway.counts)) {
+    throw new Error('the two runs counted differently: did a file change?');
+  }
+}
+
+try {
+  await main();
+} catch (error) {
+  console.error(`word-count: ${error.message}`);
+  process.exitCode = 1;
+}
