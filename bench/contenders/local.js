@@ -1,0 +1,121 @@
+// Channels and queues in one thread. Each peer is loaded only in its own process.
+import { once } from 'node:events';
+import { PassThrough } from 'node:stream';
+import { mpmc, mpsc, spsc } from 'ringway';
+import { payloadOf } from '../harness/payloads.js';
+import { times } from '../harness/threads.js';
+
+/** A producer that awaits `send` beside a consumer that awaits `receive`. */
+function awaiting(options, send, receive) {
+  const { make, digest } = payloadOf(options);
+  async function produce(count) {
+    for (let i = 0; i < count; i++) await send(make(i));
+  }
+  async function consume(count) {
+    let sum = 0;
+    for (let i = 0; i < count; i++) sum = (sum + digest(await receive())) | 0;
+    return { count, sum };
+  }
+  return async (count) => (await Promise.all([produce(count), consume(count)]))[1];
+}
+
+export function ringway(options) {
+  const [tx, rx] = spsc.bounded(options.capacity);
+  const send = (value) => tx.send(value);
+  return awaiting(options, send, () => rx.recv());
+}
+
+export async function asyncChannel(options) {
+  const { Channel } = await import('async-channel');
+  const channel = new Channel(options.capacity);
+  const send = (value) => channel.push(value);
+  return awaiting(options, send, () => channel.get());
+}
+
+export async function csp(options) {
+  const channel = (await import('@thi.ng/csp')).channel(options.capacity);
+  const send = (value) => channel.write(value);
+  return awaiting(options, send, () => channel.read());
+}
+
+/** Two fibers, with no promise between them. */
+export async function effect(options) {
+  const [Effect, Queue] = await Promise.all([import('effect/Effect'), import('effect/Queue')]);
+  const { make, digest } = payloadOf(options);
+  const queue = await Effect.runPromise(Queue.bounded(options.capacity));
+  function* produce(count) {
+    for (let i = 0; i < count; i++) yield* Queue.offer(queue, make(i));
+  }
+  function* consume(count) {
+    let sum = 0;
+    for (let i = 0; i < count; i++) sum = (sum + digest(yield* Queue.take(queue))) | 0;
+    return { count, sum };
+  }
+  return async (count) => {
+    const fibers = [Effect.gen(() => produce(count)), Effect.gen(() => consume(count))];
+    return (await Effect.runPromise(Effect.all(fibers, { concurrency: 2 })))[1];
+  };
+}
+
+/** The writer waits only for 'drain'. Each of the stream's two buffers has half the capacity. */
+export function nodeStream(options) {
+  const { make, digest } = payloadOf(options);
+  const stream = new PassThrough({ objectMode: true, highWaterMark: options.capacity / 2 });
+  async function produce(count) {
+    for (let i = 0; i < count; i++) if (!stream.write(make(i))) await once(stream, 'drain');
+  }
+  async function consume(goal) {
+    let count = 0;
+    let sum = 0;
+    for await (const value of stream.iterator({ destroyOnReturn: false })) {
+      sum = (sum + digest(value)) | 0;
+      if (++count === goal) break;
+    }
+    return { count, sum };
+  }
+  return async (count) => (await Promise.all([produce(count), consume(count)]))[1];
+}
+
+/** Puts `burst` messages in, takes as many out, and repeats. */
+function polling(options, put, take) {
+  const { make, digest } = payloadOf(options);
+  const { burst } = options;
+  return (count) => {
+    let sum = 0;
+    for (let first = 0; first < count; first += burst) {
+      for (let i = 0; i < burst; i++) put(make(first + i));
+      for (let i = 0; i < burst; i++) sum = (sum + digest(take())) | 0;
+    }
+    return { count, sum };
+  };
+}
+
+export function ringwayTry(options) {
+  const [tx, rx] = options.capacity ? spsc.bounded(options.capacity) : mpsc.unbounded();
+  const put = (value) => tx.trySend(value);
+  return polling(options, put, () => rx.tryRecv());
+}
+
+export async function denque(options) {
+  const { default: Denque } = await import('denque');
+  const queue = new Denque();
+  const put = (value) => queue.push(value);
+  return polling(options, put, () => queue.shift());
+}
+
+/** One sender serves `waiters` receives that are all waiting. */
+export function ringwayWaiters(options) {
+  const { make, digest } = payloadOf(options);
+  const { waiters } = options;
+  const [tx, rx] = mpmc.bounded(0);
+  async function consume(count) {
+    let sum = 0;
+    for (let i = 0; i < count; i++) sum = (sum + digest(await rx.recv())) | 0;
+    return sum;
+  }
+  return async (count) => {
+    const sums = Promise.all(times(waiters, () => consume(count / waiters)));
+    for (let i = 0; i < count; i++) await tx.send(make(i));
+    return { count, sum: (await sums).reduce((a, b) => (a + b) | 0) };
+  };
+}
