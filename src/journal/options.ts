@@ -1,0 +1,27 @@
+import { fileURLToPath } from 'node:url';
+import { checkType } from '../bus/check.js';
+import type { TaskOptions } from '../bus/task.js';
+import type { Codec } from '../index.js';
+
+/** What `record` and `replay` have in common. */
+export interface JournalOptions<T> extends TaskOptions {
+  /** How values are stored. By default the codec that the file names, or `codec.any` for a new one. */
+  codec?: Codec<T> | undefined;
+  /** The name of the task: `'record'` or `'replay'` by default. */
+  name?: string | undefined;
+  /** Leave the handle open, however the task ends. */
+  preventClose?: boolean | undefined;
+}
+
+/** Throws if an argument is of the wrong type, and returns `path` as a string. */
+export function checkArguments(path: string | URL, options: JournalOptions<unknown>): string {
+  checkType('options', options, 'object');
+  if (options.codec !== undefined) {
+    for (const method of ['size', 'write', 'read'] as const) {
+      checkType(`codec.${method}`, options.codec?.[method], 'function');
+    }
+  }
+  if (path instanceof URL) return fileURLToPath(path);
+  checkType('path', path, 'string');
+  return path;
+}
