@@ -16,6 +16,7 @@ const batched = contender('postMessage, batches of 256', 'post-message', 'stream
 const transfer = contender('postMessage, transfer', 'post-message', 'stream', { transfer: true });
 const broadcastChannel = contender('BroadcastChannel', 'post-message', 'broadcastChannel');
 const multithreading = contender('multithreading', 'multithreading', 'stream', { needsNode: 22 });
+const emitter = (name) => contender(name, 'events', 'emit', { emitter: name });
 
 const doubles = { payload: 'double' };
 const records = { payload: 'record' };
@@ -47,7 +48,6 @@ const toThree = (ours) => ({
   ours,
   against: [broadcastChannel],
 });
-const burstsOf = (burst) => ({ payload: 'integer', burst, smallestRound: burst });
 
 const numbered = (number, title, must, aim, rest) => ({ number, title, must, aim, ...rest });
 
@@ -112,9 +112,25 @@ const CASES = [
     ],
   }),
   numbered(14, 'local, trySend and tryRecv', 0.6, 1.2, {
-    options: { ...burstsOf(512), capacity: 1024 },
+    options: { payload: 'integer', capacity: 1024, burst: 512, smallestRound: 512 },
     ours: ours('local', 'ringwayTry'),
     against: [contender('denque', 'local', 'denque')],
+  }),
+  numbered(15, 'emit to 3 listeners', 1.2, 1, {
+    options: { payload: 'integer', receivers: 3, broadcast: true },
+    ours: emitter('ringway'),
+    against: [emitter('node:events')],
+    also: [emitter('eventemitter3'), emitter('tseep')],
+    aimAgainst: 'tseep',
+  }),
+  numbered(16, 'call to a worker, 64 in flight', 5, 20, {
+    options: { payload: 'integer', inFlight: 64 },
+    ours: ours('calls', 'ringway'),
+    against: [
+      contender('Piscina', 'calls', 'pool', { pool: 'piscina' }),
+      contender('Tinypool', 'calls', 'pool', { pool: 'tinypool' }),
+      contender('Comlink', 'calls', 'comlink'),
+    ],
   }),
 ];
 
@@ -158,7 +174,8 @@ export function memoryChecks(quick) {
     unit: '×',
     limit: 3,
   });
-  const waiting = (waiters) => ({ payload: 'integer', waiters, smallestRound: 4 * waiters });
+  const behind = (backlog) => ({ payload: 'integer', backlog, smallestRound: backlog });
+  const waiting = (waiters) => ({ payload: 'integer', waiters, smallestRound: 16 * waiters });
 
   return [
     ...[1, 2, 14].map((number) => ({
@@ -182,9 +199,9 @@ export function memoryChecks(quick) {
     },
     slowdown(
       'time per message, backlog of 1,048,576 against 1,024',
-      'ringwayTry',
-      burstsOf(2 ** 10),
-      burstsOf(2 ** 20),
+      'ringwayBacklog',
+      behind(2 ** 10),
+      behind(2 ** 20),
     ),
     slowdown(
       'time per message, 16,384 waiters against 16',

@@ -91,7 +91,7 @@ function polling(options, put, take) {
 }
 
 export function ringwayTry(options) {
-  const [tx, rx] = options.capacity ? spsc.bounded(options.capacity) : mpsc.unbounded();
+  const [tx, rx] = spsc.bounded(options.capacity);
   const put = (value) => tx.trySend(value);
   return polling(options, put, () => rx.tryRecv());
 }
@@ -101,6 +101,22 @@ export async function denque(options) {
   const queue = new Denque();
   const put = (value) => queue.push(value);
   return polling(options, put, () => queue.shift());
+}
+
+/** One in and one out, behind a standing `backlog`. Each round leaves the next one's start queued. */
+export function ringwayBacklog(options) {
+  const { make, digest } = payloadOf(options);
+  const { backlog } = options;
+  const [tx, rx] = mpsc.unbounded();
+  tx.trySendMany(times(backlog, make));
+  return (count) => {
+    let sum = 0;
+    for (let i = 0; i < count; i++) {
+      tx.trySend(make((i + backlog) % count));
+      sum = (sum + digest(rx.tryRecv())) | 0;
+    }
+    return { count, sum };
+  };
 }
 
 /** One sender serves `waiters` receives that are all waiting. */

@@ -2,8 +2,9 @@ import { Bench } from 'tinybench';
 import { start } from './contender.js';
 import { clockCost, percentile } from './stopwatch.js';
 
-const FULL = { roundMs: 40, warmupTime: 300, time: 1000, iterations: 9 };
-const QUICK = { roundMs: 10, warmupTime: 60, time: 100, iterations: 3 };
+// The warm-up is long because the compiler has to share the cores with the busy threads.
+const FULL = { roundMs: 40, warmupTime: 700, time: 1000, iterations: 9 };
+const QUICK = { roundMs: 10, warmupTime: 250, time: 100, iterations: 3 };
 const PERCENTILES = [50, 75, 90, 99, 99.9];
 
 /** Times a contender. Gives `rate` in messages a second, or `latency` in µs by percentile. */
