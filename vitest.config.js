@@ -3,6 +3,8 @@ import { defineConfig } from 'vitest/config';
 export default defineConfig({
   test: {
     include: ['test/**/*.test.js'],
+    // These need a nats-server, and run with `npm run test:nats`.
+    exclude: ['**/node_modules/**', 'test/nats/server/**'],
     execArgv: ['--expose-gc'],
     testTimeout: 60_000,
     hookTimeout: 60_000,
