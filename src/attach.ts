@@ -3,6 +3,7 @@ import type { Codec } from './codec/types.js';
 import { wireOf } from './codec/wire.js';
 import { ClosedError } from './core/errors.js';
 import { checkOptions } from './core/options.js';
+import type { Receiver, Sender } from './core/types.js';
 import { mpmcFlavor } from './mpmc/index.js';
 import { mpscFlavor } from './mpsc/index.js';
 import { oneshotFlavor } from './oneshot/index.js';
@@ -17,11 +18,21 @@ import { spscFlavor } from './spsc/index.js';
 import { topicFlavor } from './topic/index.js';
 import { watchFlavor } from './watch/index.js';
 
+/** What the codec of handle `H` carries. On a topic channel that is any topic's value. */
+type Carried<H> = H extends { publish: unknown } | { subscribe: unknown }
+  ? unknown
+  : H extends Receiver<infer T> | Sender<infer T>
+    ? T
+    : unknown;
+
 /**
  * Turns a token back into its handle, once only. If the channel has a codec of your own, pass it
  * again as `codec`.
  */
-export function attach<H>(token: Token<H>, options?: { codec?: Codec<unknown> | undefined }): H {
+export function attach<H>(
+  token: Token<H>,
+  options?: { codec?: Codec<Carried<NoInfer<H>>> | undefined },
+): H {
   const { buffer, spec, id, side, index, ticket, memo } = dataOf(token, 'attach');
   checkOptions(options);
   const wire = wireOf(reviveCodec(spec.codec, options?.codec as Codec<never> | undefined));

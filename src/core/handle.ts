@@ -34,15 +34,18 @@ const UNCLONEABLE = /* @__PURE__ */ Symbol(
  * the program has.
  */
 export abstract class Handle implements Endpoint {
+  /** The first field, so that cloning fails on this one. */
   readonly uncloneable: symbol = UNCLONEABLE;
+  /** Shared with the handles in this thread that compete for the same room or values. */
+  readonly line: Line;
   /** How many of this handle's operations are in a line. */
   waiting = 0;
   /** Makes the error for calls on this handle, once it has been given up. */
   protected refusal: (() => ClosedError) | undefined = undefined;
   private whenClosed: { operation: Operation; promise: Promise<void> } | undefined = undefined;
 
-  /** `line` is shared with the handles in this thread that compete for the same room or values. */
-  constructor(readonly line: Line) {
+  constructor(line: Line) {
+    this.line = line;
     if (!isPrintable) makePrintable();
   }
 

@@ -9,14 +9,19 @@
 const enum Pace {
   /** The longest that results flow while a probe is out. */
   SliceMs = 4,
-  /** The shortest time between probes. */
+  /** A probe goes out this long after the last, or after this many readings of the clock. */
   RestMs = 2,
+  RestReadings = 128,
   /** Results that come closer together than this let the clock be read less often. */
   BriskMs = 0.25,
-  /** The most results between two readings of the clock. */
-  MaxStride = 32,
+  /**
+   * The most results between two readings. It is low with no probe out, because what is left of it
+   * then passes to whatever runs next, which may be slow.
+   */
+  MaxStride = 16,
+  MaxRestStride = 2,
   /** Readings that count as a slice, should the clock be a frozen fake. */
-  MaxReadings = 4096,
+  SliceReadings = 16384,
 }
 
 /** The real clock, taken before a test can replace it. */
@@ -37,17 +42,18 @@ function readClock(): boolean {
   pace.credit = 0;
   if (held !== null) return false;
   const time = now();
-  pace.stride = time - pace.readAt < Pace.BriskMs ? Math.min(pace.stride * 2, Pace.MaxStride) : 1;
+  const isBrisk = time - pace.readAt < Pace.BriskMs;
+  const elapsed = Math.abs(time - pace.probedAt);
   pace.readAt = time;
-  const limit = pace.isProbing ? Pace.SliceMs : Pace.RestMs;
-  if (Math.abs(time - pace.probedAt) >= limit || ++pace.readings > Pace.MaxReadings) {
-    if (pace.isProbing) {
-      held = [];
-      return false;
-    }
-    probe(time);
+  pace.readings++;
+  if (!pace.isProbing) {
+    if (elapsed >= Pace.RestMs || pace.readings > Pace.RestReadings) probe(time);
+  } else if (elapsed >= Pace.SliceMs || pace.readings > Pace.SliceReadings) {
+    held = [];
+    return false;
   }
-  pace.credit = pace.stride;
+  const maxStride = pace.isProbing ? Pace.MaxStride : Pace.MaxRestStride;
+  pace.credit = pace.stride = isBrisk ? Math.min(pace.stride * 2, maxStride) : 1;
   return true;
 }
 
@@ -71,6 +77,7 @@ function resume(): void {
   const results = held;
   held = null;
   pace.isProbing = false;
+  pace.credit = pace.readings = 0;
   if (results !== null) for (const release of results) release();
 }
 
@@ -83,6 +90,11 @@ export function settle<T>(resolve: (value: T) => void, value: T): void {
 /** `Promise.resolve(value)`, paced like `settle`. */
 export function resolved<T>(value: T): Promise<T> {
   return mayGoOn() ? Promise.resolve(value) : later(value);
+}
+
+/** `Promise.reject(error)`, paced like `settle`. */
+export function rejected(error: unknown): Promise<never> {
+  return new Promise((_, reject) => settle(reject, error));
 }
 
 /** `resolved(undefined)`, without an allocation. */

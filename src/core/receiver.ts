@@ -3,7 +3,7 @@ import { Handle } from './handle.js';
 import { AsyncValues, SyncValues } from './iterators.js';
 import { Operation } from './operation.js';
 import { checkWait, show } from './options.js';
-import { resolved } from './pace.js';
+import { rejected, resolved } from './pace.js';
 import { type BlockOptions, EMPTY, isEmpty, type Receiver, type WaitOptions } from './types.js';
 import { waitAsync, waitSync } from './wait.js';
 
@@ -35,7 +35,7 @@ export abstract class BaseReceiver<T> extends Handle implements Receiver<T> {
       const value = this.tryRecv();
       return isEmpty(value) ? waitAsync(new Receive(this), options) : resolved(value);
     } catch (error) {
-      return Promise.reject(error);
+      return rejected(error);
     }
   }
 
@@ -100,7 +100,7 @@ export abstract class BaseReceiver<T> extends Handle implements Receiver<T> {
       const result = this.tryNow(operation, options);
       return isEmpty(result) ? waitAsync(operation, options) : resolved(result);
     } catch (error) {
-      return Promise.reject(error);
+      return rejected(error);
     }
   }
 

@@ -3,7 +3,7 @@ import { Handle } from './handle.js';
 import { holdWakes, releaseWakes } from './line.js';
 import { Operation } from './operation.js';
 import { checkWait, show } from './options.js';
-import { done } from './pace.js';
+import { done, rejected } from './pace.js';
 import { type BlockOptions, EMPTY, isEmpty, type Sender, type WaitOptions } from './types.js';
 import { waitAsync, waitSync } from './wait.js';
 
@@ -11,6 +11,9 @@ import { waitAsync, waitSync } from './wait.js';
 export abstract class BaseSender<T> extends Handle implements Sender<T> {
   /** Adds `value` if there is room. Throws, having added nothing, if it is closed or refuses it. */
   abstract push(value: T): boolean;
+
+  /** What `push` throws once the channel is closed. */
+  abstract closedError(): ClosedError;
 
   /** Adds values from `from` on, and returns how many. Throws only if it added none. */
   pushRun(values: ArrayLike<T>, from: number): number {
@@ -31,7 +34,7 @@ export abstract class BaseSender<T> extends Handle implements Sender<T> {
       if (options !== undefined) checkWait(options);
       if (this.trySend(value)) return done();
     } catch (error) {
-      return Promise.reject(withUnsent(error, [value]));
+      return rejected(withUnsent(error, [value]));
     }
     return waitAsync(new Send(this, [value]), options);
   }
@@ -56,7 +59,7 @@ export abstract class BaseSender<T> extends Handle implements Sender<T> {
       const send = new Send(this, values);
       return send.tryNow(options) ? done() : waitAsync(send, options);
     } catch (error) {
-      return Promise.reject(error);
+      return rejected(error);
     }
   }
 
@@ -105,7 +108,7 @@ export class Send<T> extends Operation<void> {
   ) {
     super(sender);
     this.count = values?.length;
-    if (!Number.isInteger(this.count) || typeof values === 'function') {
+    if (!Number.isInteger(this.count) || this.count < 0 || typeof values === 'function') {
       throw new TypeError(`values must be an array or a typed array, not ${show(values)}`);
     }
   }
@@ -124,7 +127,9 @@ export class Send<T> extends Operation<void> {
     let held = false;
     try {
       if (options !== undefined) checkWait(options);
-      if (!this.sender.isMyTurn()) return this.count === 0;
+      const isMyTurn = this.sender.isMyTurn();
+      if (this.count === 0 && this.sender.isClosed) throw this.sender.closedError();
+      if (!isMyTurn) return this.count === 0;
       // Receivers wake once the batch is in, so that one who takes many gets many.
       held = holdWakes();
       return this.step() !== EMPTY;

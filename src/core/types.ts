@@ -64,7 +64,7 @@ export interface Sender<T> extends Endpoint {
  * The receiving end of a channel. A receive that times out or is aborted takes nothing. Every form
  * throws `ClosedError` once the channel is closed and drained.
  */
-export interface Receiver<T> extends Endpoint, AsyncIterable<T> {
+export interface Receiver<out T> extends Endpoint, AsyncIterable<T> {
   /** How many messages this receiver has missed through the overflow policy. */
   readonly dropped: number;
   /** Waits for the next message. Like any promise, the result adopts a message that is a thenable. */

@@ -1,3 +1,4 @@
+import type { ClosedError } from '../core/errors.js';
 import { type Closure, channelClosed } from '../core/handle.js';
 import { Line } from '../core/line.js';
 import { checkInteger } from '../core/options.js';
@@ -45,7 +46,7 @@ export abstract class LocalChannel {
   }
 
   /** What `push` throws once the channel is sealed. */
-  refusal(): Error {
+  refusal(): ClosedError {
     return channelClosed(this.receivers === 0 ? this.receiverClosure : undefined);
   }
 
@@ -74,6 +75,10 @@ export abstract class LocalSender<T, C extends LocalChannel> extends BaseSender<
 
   get capacity(): number {
     return this.channel.capacity;
+  }
+
+  closedError(): ClosedError {
+    return this.channel.refusal();
   }
 
   protected get label(): string {

@@ -38,6 +38,8 @@ const enum Word {
   Size,
   /** 1 while a `select` waits here. */
   Interest,
+  /** 1 if a try form found that `select` standing elsewhere. It comes here, so a retry succeeds. */
+  Knock,
 }
 
 export function rendezvousWords(spec: Spec, wire: Wire<unknown>): number {
@@ -70,6 +72,7 @@ export class Party<T> implements Meeting {
       this.write(seat.offset, value as T, size);
     }
     Atomics.store(this.words, seat.offset + Word.Exchange, Exchange.Standing);
+    Atomics.store(this.words, seat.offset + Word.Knock, 0);
     this.wake(this.otherSide);
     return true;
   }
@@ -99,7 +102,8 @@ export class Party<T> implements Meeting {
 
   partner(own: readonly Meeting[]): Presence {
     if (this.isClosed()) return Presence.Ready;
-    let presence = Presence.Absent;
+    const isKnocked = Atomics.load(this.words, this.seat.offset + Word.Knock) !== 0;
+    let presence = isKnocked ? Presence.Interested : Presence.Absent;
     for (const offset of this.partners()) {
       const isOwn = (each: Meeting): boolean =>
         each instanceof Party &&
@@ -146,6 +150,7 @@ export class Party<T> implements Meeting {
   take(): T | typeof EMPTY {
     for (const offset of this.partners()) {
       if (!this.swap(offset, Exchange.Standing, named(Exchange.Busy, this.seat.id))) continue;
+      this.wake(Side.Sender);
       try {
         return this.read(offset);
       } finally {
@@ -154,6 +159,15 @@ export class Party<T> implements Meeting {
       }
     }
     return EMPTY;
+  }
+
+  /** Asks every `select` that waits on the other side, but stands elsewhere, to stand here. */
+  knock(): void {
+    for (const offset of this.partners()) {
+      if (Atomics.load(this.words, offset + Word.Interest) === 0) continue;
+      Atomics.store(this.words, offset + Word.Knock, 1);
+      this.wake(this.otherSide);
+    }
   }
 
   /** Clears what the last holder of a seat left there. A partner may still be using its cell. */

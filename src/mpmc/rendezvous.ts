@@ -18,9 +18,10 @@ export class RendezvousSender<T> extends SharedSender<T> {
   }
 
   push(value: T): boolean {
-    const size = this.wire.measure(value, this.maxMessageBytes);
-    this.check();
-    return this.party.give(value, size);
+    const size = this.measure(value);
+    if (this.party.give(value, size)) return true;
+    if (this.waiting === 0) this.party.knock();
+    return false;
   }
 
   clone(): this {
@@ -48,7 +49,9 @@ export class RendezvousReceiver<T> extends FillingReceiver<T> {
     const given = this.party.collect();
     if (!isEmpty(given)) return given;
     this.check();
-    return this.seat.isSealed ? this.nothing() : this.party.take();
+    const taken = this.seat.isSealed ? this.nothing() : this.party.take();
+    if (isEmpty(taken) && this.waiting === 0) this.party.knock();
+    return taken;
   }
 
   clone(): this {

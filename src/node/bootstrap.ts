@@ -28,7 +28,7 @@ function exitHook(): string {
   return `
 import { workerData } from 'node:worker_threads';
 
-const { path, tokens } = workerData[${JSON.stringify(ENVELOPE)}];
+const { argv, tokens } = workerData[${JSON.stringify(ENVELOPE)}];
 let failure;
 
 function reason(code) {
@@ -76,6 +76,6 @@ process.emit = function (name, ...rest) {
   return result;
 };
 
-if (path !== undefined) process.argv[1] = path;
+process.argv.splice(1, Infinity, ...argv);
 `;
 }

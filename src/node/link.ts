@@ -44,8 +44,15 @@ export function watch(worker: Worker, reportsItself: boolean): Link {
       process.emitWarning(deathNotice(1, failure), { type: 'WorkerDiedError', detail });
     }
   });
+  let mayBeClean = !reportsItself;
+  // A worker that is terminated before it has started exits with code 0, and nothing else tells.
+  const { terminate } = worker;
+  worker.terminate = (...args) => {
+    mayBeClean = false;
+    return terminate.apply(worker, args);
+  };
   worker.prependOnceListener('exit', (code) => {
-    const isClean = code === 0 && failure === undefined && !reportsItself;
+    const isClean = mayBeClean && code === 0 && failure === undefined;
     const reason = isClean ? undefined : new WorkerDiedError(deathNotice(code, failure), failure);
     entry.end = { reason };
     for (const token of entry.tokens) revoke(token, reason);

@@ -15,7 +15,8 @@ import { walk } from './walk.js';
 interface Envelope {
   readonly hook: string;
   readonly url: string;
-  readonly path: string | undefined;
+  /** What `process.argv` would have after the executable, had the file been started directly. */
+  readonly argv: string[];
   readonly data: unknown;
   /** Every token in `data`. Those in `moved` stand for handles. */
   readonly tokens: Token[];
@@ -48,8 +49,9 @@ export function spawn(
       if (isToken(item)) tokens.push(item as unknown as Token);
       return item;
     });
-    const path = url.protocol === 'file:' ? fileURLToPath(url) : undefined;
-    const envelope: Envelope = { hook: hookUrl(), url: url.href, path, data: sent, tokens, moved };
+    const path = url.protocol === 'file:' ? fileURLToPath(url) : url.href;
+    const argv = [path, ...(options?.argv ?? []).map(String)];
+    const envelope: Envelope = { hook: hookUrl(), url: url.href, argv, data: sent, tokens, moved };
     const worker = new Worker(programUrl(), { ...options, workerData: { [ENVELOPE]: envelope } });
     watch(worker, true);
     link(worker, ...tokens);

@@ -57,8 +57,8 @@ export class SharedOneshotSender<T> extends SharedSender<T> {
   push(value: T): boolean {
     const { seat, words } = this;
     const { body } = this.channel;
-    const size = this.wire.measure(value, this.maxMessageBytes);
     this.check();
+    const size = this.measure(value);
     if (!swap(seat, State.Open, writing(seat.id))) {
       this.check();
       return false;
@@ -66,7 +66,7 @@ export class SharedOneshotSender<T> extends SharedSender<T> {
     try {
       this.wire.write(value, this.memory, 4 * (body + Word.Cell), size);
       words[body + Word.Bytes] = size;
-      if (!swap(seat, writing(seat.id), State.Sent)) throw this.refused();
+      if (!swap(seat, writing(seat.id), State.Sent)) throw this.closedError();
       return true;
     } finally {
       swap(seat, writing(seat.id), State.Open);

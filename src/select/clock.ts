@@ -25,6 +25,12 @@ export function tick(ms: number): Receiver<number> {
   return new Clock(ms, true);
 }
 
+/** How far fake timers have run ahead of `performance.now`, where a test leaves that one real. */
+let lead = 0;
+
+/** A real timer is never this early. */
+const FAKE_MS = 3;
+
 /** A line that runs a timer for as long as it is not empty. */
 class TimedLine extends Line {
   private timer: Timer | undefined = undefined;
@@ -59,8 +65,8 @@ class Clock extends BaseReceiver<number> {
   dropped = 0;
   /** When the next message is due, by `now`. */
   private due: number;
-  /** How far timers have run ahead of `performance.now`, as fake ones do and real ones slightly. */
-  private lead = 0;
+  /** The time that this clock's timer last fired for. Real timers may fire a moment early. */
+  private reached = -Infinity;
   /** No message that is due later than this is sent. */
   private end: number;
   private readonly closures = new Line(false);
@@ -116,7 +122,7 @@ class Clock extends BaseReceiver<number> {
   }
 
   private now(): number {
-    return performance.now() + this.lead;
+    return Math.max(performance.now() + lead, this.reached);
   }
 
   private remaining(): number {
@@ -124,7 +130,7 @@ class Clock extends BaseReceiver<number> {
   }
 
   private fired(): void {
-    // The margin outweighs rounding, which could leave the message a hair short of due.
-    if (this.remaining() > 0) this.lead += this.remaining() + 1e-6;
+    if (this.remaining() > FAKE_MS) lead += this.due - (performance.now() + lead);
+    this.reached = this.due;
   }
 }

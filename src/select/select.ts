@@ -1,16 +1,16 @@
 import { ClosedError } from '../core/errors.js';
 import type { Operation } from '../core/operation.js';
 import { checkOptions, checkWait, show } from '../core/options.js';
-import { resolved } from '../core/pace.js';
+import { rejected, resolved } from '../core/pace.js';
 import { BaseReceiver, Receive } from '../core/receiver.js';
 import { BaseSender, Send } from '../core/sender.js';
 import { EMPTY, type Receiver, type Sender, type WaitOptions } from '../core/types.js';
 import { AsyncWait } from '../core/wait.js';
 
 /** An arm of `select` that sends. `sendTo` makes one. */
-export interface SendArm<T = unknown> {
-  readonly sender: Sender<T>;
-  readonly value: T;
+export interface SendArm {
+  readonly sender: Sender<never>;
+  readonly value: unknown;
 }
 
 /** The arms of a `select`, by key. An arm that is `undefined` is left out. */
@@ -32,7 +32,7 @@ export interface SelectOptions extends WaitOptions {
 }
 
 /** Makes an arm that sends `value` if `select` chooses it. */
-export function sendTo<T>(sender: Sender<T>, value: NoInfer<T>): SendArm<T> {
+export function sendTo<T>(sender: Sender<T>, value: NoInfer<T>): SendArm {
   if (sender instanceof BaseSender) return { sender, value };
   throw new TypeError(`sendTo needs a sender, not ${show(sender)}`);
 }
@@ -50,7 +50,7 @@ export function select<A extends Arms<A>>(arms: A, options?: SelectOptions): Pro
     wait.start();
     return wait.promise;
   } catch (error) {
-    return Promise.reject(error);
+    return rejected(error);
   }
 }
 

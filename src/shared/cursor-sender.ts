@@ -72,9 +72,7 @@ export class CursorSender<T> extends SharedSender<T> {
   }
 
   private pushBytes(value: T): boolean {
-    // This comes first, since a getter on the value may use this very handle.
-    const size = this.wire.measure(value, this.maxMessageBytes);
-    if (this.words[Header.Version] !== this.version || this.refusal !== undefined) this.check();
+    const size = this.measure(value);
     const { slots, tail, start } = this;
     const fits = tail !== this.limit && slots.fits(this.floor, start, size);
     if (!fits && !this.lookForRoom(size)) return this.whenFull();
@@ -93,7 +91,7 @@ export class CursorSender<T> extends SharedSender<T> {
 
   private publishFlagged(flagged: number, next: number): void {
     for (let expected = flagged; ; ) {
-      if ((expected & Cursor.Sealed) !== 0) throw this.refused();
+      if ((expected & Cursor.Sealed) !== 0) throw this.closedError();
       const seen = Atomics.compareExchange(this.words, this.tailAt, expected, next);
       if (seen === expected) break;
       expected = seen;

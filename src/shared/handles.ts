@@ -68,13 +68,20 @@ export abstract class SharedSender<T> extends BaseSender<T> implements Sleeper {
 
   /** Throws if no send can succeed. Call it whenever the version differs. */
   protected check(): void {
-    this.assertOpen();
     if (this.isFinished) throw this.seat.closedError();
     this.version = this.seat.version;
   }
 
-  /** The error for a send that the queue itself refused as closed. */
-  protected refused(): ClosedError {
+  /** Checks the channel and `value`, and returns its size. Read the queue's state only afterwards. */
+  protected measure(value: T, wire = this.wire, limit = this.maxMessageBytes): number {
+    if (this.words[Header.Version] !== this.version) this.check();
+    const size = wire.measure(value, limit);
+    // A getter on the value may have used this very handle, even closed it.
+    this.assertOpen();
+    return size;
+  }
+
+  closedError(): ClosedError {
     this.refresh();
     return this.seat.closedError();
   }

@@ -49,7 +49,7 @@ export class StampSender<T> extends SharedSender<T> {
     const claim = writer.claim(0);
     if (claim !== Claim.Taken) return this.unclaimed(claim);
     storeScalar(slots.kind, this.memory, slots.at(writer.position), value);
-    if (!writer.publish()) throw this.refused();
+    if (!writer.publish()) throw this.closedError();
     return true;
   }
 
@@ -62,15 +62,13 @@ export class StampSender<T> extends SharedSender<T> {
   }
 
   private pushBytes(value: T): boolean {
-    // This comes first, since a getter on the value may use this very handle.
-    const size = this.wire.measure(value, this.maxMessageBytes);
-    if (this.words[Header.Version] !== this.version || this.refusal !== undefined) this.check();
+    const size = this.measure(value);
     const claim = this.writer.send(this.wire, value, size);
     return claim === Claim.Taken || this.unclaimed(claim);
   }
 
   private unclaimed(claim: Claim): boolean {
-    if (claim === Claim.Sealed) throw this.refused();
+    if (claim === Claim.Sealed) throw this.closedError();
     return this.whenFull();
   }
 }

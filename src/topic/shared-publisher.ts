@@ -1,3 +1,4 @@
+import type { Wire } from '../codec/types.js';
 import { withUnsent } from '../core/sender.js';
 import { SharedSender } from '../shared/handles.js';
 import { Header, Side } from '../shared/layout.js';
@@ -53,6 +54,7 @@ export class SharedPublisher extends SharedSender<Envelope> {
   }
 
   push(message: Envelope): boolean {
+    if (this.words[Header.Version] !== this.version) this.check();
     // A copy, so that a getter cannot give one topic to measure and another to write.
     this.deliver({ topic: topicOf(message), value: message.value });
     return true;
@@ -76,8 +78,11 @@ export class SharedPublisher extends SharedSender<Envelope> {
 
   private deliver(message: Envelope): number {
     const { envelopes } = this;
-    const size = envelopes.measure(message, this.maxMessageBytes - MAX_ENVELOPE_BYTES);
-    if (this.words[Header.Version] !== this.version || this.refusal !== undefined) this.check();
+    const size = this.measure(
+      message,
+      envelopes as Wire<Envelope>,
+      this.maxMessageBytes - MAX_ENVELOPE_BYTES,
+    );
     const route = this.routes.get(message.topic);
     let taken = 0;
     let full = 0;
@@ -86,7 +91,7 @@ export class SharedPublisher extends SharedSender<Envelope> {
       let claim: Claim;
       try {
         claim = writer.send(envelopes, message, size);
-        if (claim === Claim.Sealed && taken + full === 0) throw this.refused();
+        if (claim === Claim.Sealed && taken + full === 0) throw this.closedError();
       } catch (error) {
         // Once one mailbox has it, the send has succeeded, and for the others it is a drop.
         if (taken + full === 0) throw error;

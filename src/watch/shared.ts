@@ -14,9 +14,8 @@ export class SharedWatchSender<T> extends SharedSender<T> {
   }
 
   push(value: T): boolean {
-    const size = this.wire.measure(value, this.maxMessageBytes);
-    if (this.words[Header.Version] !== this.version || this.refusal !== undefined) this.check();
-    if (!this.cells.write(value, size)) throw this.refused();
+    const size = this.measure(value);
+    if (!this.cells.write(value, size)) throw this.closedError();
     return true;
   }
 
