@@ -1,0 +1,90 @@
+import { mkdtempSync, readFileSync, rmSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { pathToFileURL } from 'node:url';
+import { build } from 'esbuild';
+import { afterAll, beforeAll, describe, expect, onTestFinished, test } from 'vitest';
+import { random } from '../support/random.js';
+import { seedFor } from '../support/seed.js';
+import { describeFailure, startExplorer } from './explorer.js';
+import { scenarios } from './scenarios.js';
+
+describe('a random share of the schedules', () => {
+  const seed = seedFor('explorer');
+  let explorer;
+  beforeAll(async () => {
+    explorer = await startExplorer(new URL('../../dist/index.js', import.meta.url).href);
+  });
+  afterAll(() => explorer.stop());
+
+  test.each(Object.keys(scenarios))('%s', async (name) => {
+    const failure = await explorer.sample(name, 250, 6, random(seed));
+    expect(failure && describeFailure(name, failure)).toBeUndefined();
+  });
+});
+
+/** Starts an explorer on the library with `pattern` replaced in one of its files. */
+async function exploreMutant(file, pattern, replacement) {
+  const folder = mkdtempSync(join(tmpdir(), 'ringway-mutant-'));
+  const source = readFileSync(`src/${file}`, 'utf8');
+  expect(source).toMatch(pattern);
+  const contents = source.replace(pattern, replacement);
+  const mutate = ({ path }) =>
+    path.replaceAll('\\', '/').endsWith(`src/${file}`) ? { contents, loader: 'ts' } : null;
+  const outfile = join(folder, 'mutant.mjs');
+  await build({
+    entryPoints: ['src/index.ts'],
+    bundle: true,
+    format: 'esm',
+    outfile,
+    plugins: [{ name: 'mutate', setup: (plugin) => plugin.onLoad({ filter: /\.ts$/ }, mutate) }],
+  });
+  const explorer = await startExplorer(pathToFileURL(outfile).href);
+  onTestFinished(async () => {
+    await explorer.stop();
+    rmSync(folder, { recursive: true });
+  });
+  return explorer;
+}
+
+test.each([
+  {
+    fault: 'a removed notify',
+    mutation: ['shared/gate.ts', /Atomics\.notify\(.*/, ''],
+    name: 'spsc numbers',
+    problem: /deadlock/,
+  },
+  {
+    fault: 'a publish moved before its write',
+    mutation: ['shared/cursor-sender.ts', /(storeScalar\(.*;)\s+(this\.publish\(.*;)/, '$2 $1'],
+    name: 'spsc numbers',
+    problem: /was not sent/,
+  },
+  {
+    fault: 'a publish moved before its write, with many senders',
+    mutation: [
+      'shared/stamp-handles.ts',
+      /(storeScalar\(.*;)\s+(if \(!writer\.publish.*;)/,
+      '$2 $1',
+    ],
+    name: 'mpsc numbers',
+    problem: /was not sent/,
+  },
+  {
+    fault: 'a sleep without a second look',
+    mutation: ['shared/line.ts', /(sleeper\.serveThread\(\);)\s+this\.wake\(\);/, '$1'],
+    name: 'spsc numbers',
+    problem: /deadlock/,
+  },
+  {
+    fault: "a dead sender's claim left in place",
+    mutation: ['shared/seat.ts', /tidy\(side, offset.*/, ''],
+    name: 'mpsc seal',
+    problem: /deadlock/,
+  },
+])('catches $fault, with a schedule that replays', async ({ mutation, name, problem }) => {
+  const explorer = await exploreMutant(...mutation);
+  const { failure } = await explorer.exhaust(name, 1);
+  expect(failure.problem).toMatch(problem);
+  expect(await explorer.run(name, failure.schedule)).toEqual(failure);
+});
