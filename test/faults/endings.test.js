@@ -1,0 +1,147 @@
+import { once } from 'node:events';
+import { Worker } from 'node:worker_threads';
+import { ClosedError, mpsc, revoke, WorkerDiedError } from 'ringway';
+import { link, spawn } from 'ringway/node';
+import { describe, expect, test } from 'vitest';
+import { quiet, thrownBy, topologies, WORKER } from './support.js';
+
+const SMALL_HEAP = { resourceLimits: { maxOldGenerationSizeMb: 16, maxYoungGenerationSizeMb: 2 } };
+const MISSING = new URL('./missing.js', import.meta.url);
+const exitOf = (worker) => new Promise((resolve) => worker.once('exit', resolve));
+
+/** How a worker ends, and what the cause then says. `inside` means that it can tell by itself. */
+const endings = [
+  { ending: 'return', inside: true },
+  { ending: 'exit', inside: true },
+  { ending: 'exit 3', inside: true, cause: /code 3/ },
+  { ending: 'throw', inside: true, cause: /boom/ },
+  { ending: 'throw later', inside: true, cause: /boom/ },
+  { ending: 'reject', inside: true, cause: /boom/ },
+  { ending: 'out of memory', cause: /memory/ },
+  { ending: 'stall', cause: /terminated/ },
+];
+
+function start(data) {
+  const worker = quiet(spawn(WORKER, { clones: 2, ...data }, SMALL_HEAP));
+  return worker.on('message', () => worker.terminate());
+}
+
+function expectClosure(error, cause) {
+  expect(error).toBeInstanceOf(ClosedError);
+  if (cause === undefined) return expect(error).not.toHaveProperty('cause');
+  expect(error.cause).toBeInstanceOf(WorkerDiedError);
+  expect(error.cause.code).toBe('ERR_CHANNEL_WORKER_DIED');
+  expect(error.cause.message).toMatch(cause);
+}
+
+describe.each(topologies)('$name', ({ name, make, wrap }) => {
+  test.each(endings)('a sender that ends by $ending', async ({ ending, inside, cause }) => {
+    const [handle, rx] = make();
+    const exited = exitOf(start({ handle, send: [wrap('last')], ending }));
+    // Where the worker can tell by itself, this thread never returns to its event loop.
+    expect(inside ? rx.recvSync() : await rx.recv()).toEqual(wrap('last'));
+    // A oneshot closes with its send, so it has the cause only once the worker is gone.
+    if (name === 'oneshot') await exited;
+    expectClosure(inside ? thrownBy(() => rx.recvSync()) : await rx.recv().catch((e) => e), cause);
+    await exited;
+  });
+
+  test.each(endings)('a receiver that ends by $ending', async ({ ending, cause }) => {
+    const [tx, handle] = make();
+    start({ handle, ending });
+    await tx.closed();
+    const error = thrownBy(() => tx.trySend(wrap('late')));
+    expectClosure(error, cause);
+    expect(error.unsent).toEqual([wrap('late')]);
+  });
+
+  test.each([
+    ['is missing', MISSING, /Cannot find module/],
+    ['has a syntax error', 'data:text/javascript,{', /Unexpected end/],
+  ])('a file that %s reaches a blocked parent', (_, file, cause) => {
+    const [handle, rx] = make();
+    quiet(spawn(file, { handle }));
+    expectClosure(
+      thrownBy(() => rx.recvSync()),
+      cause,
+    );
+  });
+
+  test('a worker terminated before it starts', async () => {
+    const [handle, rx] = make();
+    spawn(WORKER, { handle, ending: 'stall' }).terminate();
+    expectClosure(await rx.recv().catch((error) => error), /terminated/);
+  });
+
+  test.each(endings.filter(({ ending }) => /return|throw$|stall/.test(ending)))(
+    'link, with a plain worker that ends by $ending',
+    async ({ ending, cause }) => {
+      const [tx, rx] = make();
+      const token = tx.transfer();
+      const worker = quiet(new Worker(WORKER, { workerData: { token, ending, clones: 2 } }));
+      link(
+        worker.on('message', () => worker.terminate()),
+        token,
+      );
+      expectClosure(await rx.recv().catch((error) => error), cause);
+    },
+  );
+
+  test('revoke, after a plain worker is gone', async () => {
+    const [tx, rx] = make();
+    const token = tx.transfer();
+    await once(new Worker(WORKER, { workerData: { token, ending: 'return', clones: 2 } }), 'exit');
+    expect(rx.isClosed).toBe(false);
+    revoke(token, 'gone');
+    await expect(rx.recv()).rejects.toHaveProperty('cause', 'gone');
+  });
+});
+
+test("the cause has the worker's own error, with its stack", () => {
+  const [handle, rx] = mpsc.shared(1);
+  quiet(spawn(WORKER, { handle, ending: 'throw' }));
+  const { cause } = thrownBy(() => rx.recvSync()).cause;
+  expect(cause).toBeInstanceOf(RangeError);
+  expect(cause.stack).toMatch(/worker\.js/);
+});
+
+test("a worker's own exit listener can still send", () => {
+  const [handle, rx] = mpsc.shared(1);
+  spawn(WORKER, { handle, ending: 'send on exit', value: 'goodbye' });
+  expect([...rx.valuesSync()]).toEqual(['goodbye']);
+});
+
+test('link, with a plain worker that is terminated before it starts', async () => {
+  const [tx, rx] = mpsc.shared(1);
+  const token = tx.transfer();
+  const worker = new Worker(WORKER, { workerData: { token, ending: 'stall' } });
+  link(worker, token);
+  worker.terminate();
+  expectClosure(await rx.recv().catch((error) => error), /terminated/);
+});
+
+test('link, with a worker that has already ended', async () => {
+  const [tx, rx] = mpsc.shared(1);
+  const worker = new Worker('', { eval: true });
+  await once(worker, 'exit');
+  link(worker, tx.transfer());
+  expectClosure(
+    thrownBy(() => rx.tryRecv()),
+    /already ended/,
+  );
+});
+
+test("a worker's death also closes what it gave to its own workers", async () => {
+  const [handle, rx] = mpsc.shared(1);
+  const worker = spawn(new URL('./parent-worker.js', import.meta.url), { handle });
+  expect(await rx.recv()).toBe('from the grandchild');
+  worker.terminate();
+  expectClosure(await rx.recv().catch((error) => error), /terminated/);
+});
+
+test('an error that nobody listens for becomes a warning', async () => {
+  const [handle] = mpsc.shared(1);
+  spawn(WORKER, { handle, ending: 'throw' });
+  const [warning] = await once(process, 'warning');
+  expect(warning.message).toMatch(/boom/);
+});
