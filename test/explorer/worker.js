@@ -87,11 +87,12 @@ async function drive(promise) {
 }
 
 parentPort.on('message', async ({ name, tokens, threads, schedule }) => {
-  const log = [];
-  let logAtDeath;
+  const events = [];
+  // Once a run is over, its stuck and dead threads are let go, and what they do no longer counts.
+  const log = { push: (...more) => scheduler.isOver || events.push(...more) };
   // The dead thread's stack stays as it is, with no `finally` run, while it plays its own parent.
   const kill = () => {
-    logAtDeath = [...log, { died: true }];
+    log.push({ died: true });
     scheduler.yield();
     for (const token of tokens) ringway.revoke(token);
     scheduler.finish();
@@ -107,15 +108,14 @@ parentPort.on('message', async ({ name, tokens, threads, schedule }) => {
       await scenarios[name].threads[workerData.me](handles, log, ringway);
       for (const handle of handles) handle.close();
     } catch (error) {
-      if (!scheduler.isOver) log.push({ threw: error.stack });
+      log.push({ threw: error.stack });
     }
   };
   asyncWaits = [];
   scheduler.begin();
   active = scheduler;
   await drive(script());
-  const logAtEnd = [...log];
   scheduler.finish();
   active = undefined;
-  parentPort.postMessage(logAtDeath ?? logAtEnd);
+  parentPort.postMessage(events);
 });
