@@ -73,11 +73,12 @@ describe('counts', () => {
   });
 
   test.each([
-    ['invalid UTF-8', Buffer.from('caf\xe9 \xe0 c\n\xe2', 'latin1'), 4, 'undecodable'],
-    ['UTF-16 without a mark', Buffer.from('a b\n', 'utf16le'), 2, 'byte-order mark'],
-  ])('%s is counted, with one warning', async (_, content, words, warning) => {
+    ['invalid UTF-8', Buffer.from('caf\xe9 \xe0 c\n\xe2', 'latin1'), 1, 4, 'invalid text'],
+    ['UTF-16 without a mark', Buffer.from('a b\n', 'utf16le'), 1, 2, 'byte-order mark'],
+    ['text with CR alone', Buffer.from('a\rb\r'), 0, 2, 'CR without LF'],
+  ])('%s is counted, with one warning', async (_, content, lines, words, warning) => {
     const { stdout, stderr } = await wordCount(['--json', fileOf(content)]);
-    expect(JSON.parse(stdout)).toEqual({ lines: 1, words, bytes: content.length });
+    expect(JSON.parse(stdout)).toEqual({ lines, words, bytes: content.length });
     expect(stderr.trim().split('\n')).toEqual([expect.stringContaining(warning)]);
   });
 });

@@ -2,6 +2,13 @@ import { createReadStream, fstatSync, statSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { getSystemErrorMap } from 'node:util';
 
+/** Signs that the counts may not be what the user expects. */
+const ODDITIES = [
+  [(text) => text.includes('\ufffd'), 'has invalid text or U+FFFD, read as letters'],
+  [(text) => text.includes('\0'), 'has NULs; UTF-16 needs a byte-order mark'],
+  [(text) => !text.includes('\n') && /\r./.test(text), 'has CR without LF, which ends no line'],
+];
+
 // `npm start` runs in the package's folder, and leaves the user's own in INIT_CWD.
 const userFolder = (process.env.npm_lifecycle_event === 'start' && process.env.INIT_CWD) || '.';
 
@@ -25,8 +32,7 @@ export async function* readLines(files, { onBytes, onWarning }) {
   for (const { name, path } of files) {
     try {
       for await (const text of decode(path ? createReadStream(path) : process.stdin, onBytes)) {
-        if (text.includes('\ufffd')) onWarning(`${name}: undecodable characters count as letters`);
-        if (text.includes('\0')) onWarning(`${name}: has NULs; UTF-16 needs a byte-order mark`);
+        for (const [shows, oddity] of ODDITIES) if (shows(text)) onWarning(`${name}: ${oddity}`);
         yield text.match(/[^\n]*\n|[^\n]+/g) ?? [];
       }
     } catch (error) {

@@ -12,14 +12,16 @@ const USAGE = `Usage: npm start -- [--json] [FILE...]
 Counts UTF-8 or UTF-16 text, in all the files together. "-" is standard input.
   --json   print only { lines, words, bytes }, and skip the run on postMessage`;
 
+/** Real text that `npm ci` installs: well-documented type declarations, several megabytes of them. */
+const SAMPLE = 'node_modules/effect/dist';
+
 const number = (value) => Math.round(value).toLocaleString('en-US');
 const megabytes = (bytes) => `${(bytes / 1e6).toFixed(1)} MB`;
 const warnings = new Set();
 
-/** Real text that `npm ci` has installed: the documented type declarations of Node's API. */
 function sampleFiles() {
-  const folder = fileURLToPath(new URL('../../node_modules/@types/node', import.meta.url));
-  const names = readdirSync(folder, { recursive: true }).filter((name) => name.endsWith('.d.ts'));
+  const folder = fileURLToPath(new URL(`../../${SAMPLE}`, import.meta.url));
+  const names = readdirSync(folder).filter((name) => name.endsWith('.d.ts'));
   return names.sort().map((name) => join(folder, name));
 }
 
@@ -77,9 +79,9 @@ async function main() {
   for (const warning of warnings) console.error(`word-count: ${warning}`);
   if (values.json) return console.log(JSON.stringify(ringway.counts, ['lines', 'words', 'bytes']));
 
-  if (positionals.length === 0) console.log('No file given: counted node_modules/@types/node.\n');
+  if (positionals.length === 0) console.log(`No file given: counted ${SAMPLE}/*.d.ts\n`);
   printCounts(ringway.counts);
-  console.log('\nThroughput, with one message a line');
+  console.log('\nThroughput: one message a line, with the start of the worker included');
   printSpeed(ringway);
   if (files.some((file) => file.size === undefined)) {
     return console.log('   postMessage  not run: a pipe can be read only once');
