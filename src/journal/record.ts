@@ -1,3 +1,4 @@
+import { setImmediate } from 'node:timers/promises';
 import { checkEnd, quote } from '../bus/check.js';
 import { Job, type Task } from '../bus/task.js';
 import { ClosedError, codec, type Receiver } from '../index.js';
@@ -10,6 +11,8 @@ import { Scanner } from './scanner.js';
 const enum Limit {
   /** The most values in one receive. */
   Values = 1024,
+  /** A receive of fewer values costs more than storing them. */
+  Few = 16,
   /** The longest that a timer can wait. */
   Ms = 0x7fffffff,
 }
@@ -103,6 +106,8 @@ class Recorder extends Job<void> {
         }
         values = [];
         appender.start();
+        // A sender in this thread would hand over each value alone. Let it get ahead instead.
+        if (added < Limit.Few && rx.capacity >= Limit.Values) await setImmediate();
       }
     } catch (error) {
       ending = error;

@@ -3,7 +3,7 @@ import { pathToFileURL } from 'node:url';
 import fc from 'fast-check';
 import { ClosedError, codec, mpsc, spsc } from 'ringway';
 import { record, replay } from 'ringway/journal';
-import { expect, test } from 'vitest';
+import { expect, onTestFinished, test, vi } from 'vitest';
 import { seedFor } from '../support/seed.js';
 import { attempt, failureOf, newPath, range, read, write } from './support.js';
 
@@ -57,6 +57,14 @@ test('small channels on both sides keep the order of many records', async () => 
   const values = [];
   for await (const value of back) values.push(value);
   expect(values).toEqual(range(100_000));
+});
+
+test('a recording works under fake timers', async () => {
+  vi.useFakeTimers();
+  onTestFinished(() => vi.useRealTimers());
+  const path = newPath();
+  await write(path, [1], { sync: 100 });
+  expect(await read(path)).toEqual([1]);
 });
 
 test('from is the index of a record', async () => {
