@@ -1,4 +1,6 @@
+import { execFileSync } from 'node:child_process';
 import { BlockList } from 'node:net';
+import { fileURLToPath } from 'node:url';
 import { codec, EncodeError } from 'ringway';
 import { expect, test } from 'vitest';
 import { roundTrip, thrownBy, WARM, warm } from './support/bytes.js';
@@ -92,3 +94,12 @@ test.each([
     expect(refusal(nest(levels)).message).toMatch(/deeper than the limit of 1000 levels$/);
   }
 });
+
+test.each(['array', 'sparse', 'record', 'instance', 'dictionary', 'map', 'error'])(
+  "1,000 levels of %s fit a stack as small as a browser worker's",
+  (kind) => {
+    const script = fileURLToPath(new URL('./support/deep.js', import.meta.url));
+    const output = execFileSync(process.execPath, ['--stack-size=480', script, kind]);
+    expect(`${output}`.trim()).toBe('object');
+  },
+);

@@ -9,6 +9,11 @@ import { readShort, writeShort } from '../short-text.js';
 import type { Encoder } from './encode.js';
 import type { Shape } from './shape.js';
 
+export const enum Compiled {
+  /** Compiled code has large frames, so from this depth on the plain code takes over. */
+  Depth = 32,
+}
+
 /**
  * Writes `record` if it is a plain object of the shape. Otherwise returns false, having run none of
  * its getters. `isChecked` says that it is a record of the shape, whatever its prototype.
@@ -91,7 +96,7 @@ function writeField(key: string, index: number): string {
     } else if (typeof value === 'string' && (next = writeShort(words, at, value, value.length))) {
       at = next;
     } else {
-      ${delegateSource(`out.property(record, keys[${index}], value, depth)`)}
+      ${delegateSource(`out.value(out.held(record, keys[${index}], value), depth + 1)`)}
     }`;
 }
 

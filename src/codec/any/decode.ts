@@ -2,13 +2,8 @@ import { damaged } from '../failure.js';
 import { ERROR_KINDS, ErrorPart, Limit, Tag, VIEW_KINDS } from '../format.js';
 import { canGenerate, Warm } from '../generate.js';
 import type { Reader } from '../reader.js';
-import { compileReader } from './compile.js';
+import { Compiled, compileReader } from './compile.js';
 import { likelyShape, readShape, type Shape } from './shape.js';
-
-const enum Compiled {
-  /** A compiled reader has a local for each field, too large a frame to nest without end. */
-  Depth = 64,
-}
 
 type ViewConstructor = new (buffer: ArrayBuffer, offset: number, length: number) => object;
 
@@ -22,10 +17,39 @@ export function readAny(input: Reader): unknown {
   return record ?? readValue(input, 0);
 }
 
-/** Reads a value that has `depth` objects around it. */
+/**
+ * Reads a value that has `depth` objects around it. Only two calls recurse per level, so that the
+ * deepest value fits a browser worker's stack.
+ */
 export function readValue(input: Reader, depth: number): unknown {
   const word = input.word();
   if (word & 1) return word >> 1;
+  if ((word & 0xff) < Tag.Record) return readLeaf(input, word);
+  if (depth >= Limit.Depth) throw damaged(`it is nested deeper than ${Limit.Depth} levels`);
+  const compiled = readCompiled(input, word, depth);
+  if (compiled !== undefined) return compiled;
+  const at = word & Tag.Referenced ? input.at - 4 : -1;
+  switch (word & 0xff & ~Tag.Referenced) {
+    case Tag.Record:
+      return readRecord(input, readShape(input, word & ~Tag.Referenced), at, depth);
+    case Tag.Repeat:
+      return readRecord(input, input.shapes?.[depth], at, depth);
+    case Tag.Dictionary:
+      return readProperties(input, keep(input, at, {}), input.count(word), depth);
+    case Tag.Array:
+      return readArray(input, input.count(word), at, depth);
+    case Tag.SparseArray: {
+      const count = input.count(word);
+      return readProperties(input, keep(input, at, holes(input.word() >>> 0)), count, depth);
+    }
+    case Tag.Error:
+      return readError(input, input.count(word), at, depth);
+    default:
+      return readBuiltIn(input, word, at, depth);
+  }
+}
+
+function readLeaf(input: Reader, word: number): unknown {
   switch (word & 0xff) {
     case Tag.Undefined:
       return undefined;
@@ -45,17 +69,20 @@ export function readValue(input: Reader, depth: number): unknown {
       return BigInt(`0x${input.string()}`) * (word >>> 8 ? -1n : 1n);
     case Tag.Reference:
       return readReference(input, word);
-    case Tag.Record:
-      return readCompiled(input, likelyShape(word), depth) ?? readObject(input, word, depth);
-    case Tag.Repeat:
-      return readCompiled(input, input.shapes?.[depth], depth) ?? readObject(input, word, depth);
     default:
-      return readObject(input, word, depth);
+      throw unknownTag(word);
   }
 }
 
-/** Reads the record whose first word was just taken, if `shape` is its shape and has code. */
-function readCompiled(input: Reader, shape: Shape | undefined, depth: number): object | undefined {
+function unknownTag(word: number): Error {
+  return damaged(`it has the unknown tag ${word & 0xff}`);
+}
+
+/** Reads what began with `word`, if that is a record whose shape has code. */
+function readCompiled(input: Reader, word: number, depth: number): object | undefined {
+  let shape: Shape | undefined;
+  if ((word & 0xff) === Tag.Record) shape = likelyShape(word);
+  else if (word === Tag.Repeat) shape = input.shapes?.[depth];
   if (shape?.read === undefined || depth >= Compiled.Depth) return undefined;
   input.at -= 4;
   const record = shape.read(input, depth);
@@ -67,27 +94,6 @@ function readReference(input: Reader, word: number): unknown {
   const object = input.referenced?.get(input.root + 4 * input.count(word));
   if (object === undefined) throw damaged('a reference points to no object');
   return object;
-}
-
-function readObject(input: Reader, word: number, depth: number): object {
-  if (depth >= Limit.Depth) throw damaged(`it is nested deeper than ${Limit.Depth} levels`);
-  const at = word & Tag.Referenced ? input.at - 4 : -1;
-  switch (word & 0xff & ~Tag.Referenced) {
-    case Tag.Record:
-      return readRecord(input, readShape(input, word & ~Tag.Referenced), at, depth);
-    case Tag.Repeat:
-      return readRecord(input, input.shapes?.[depth], at, depth);
-    case Tag.Dictionary:
-      return readProperties(input, keep(input, at, {}), input.count(word), depth);
-    case Tag.Array:
-      return readArray(input, input.count(word), at, depth);
-    case Tag.SparseArray: {
-      const count = input.count(word);
-      return readProperties(input, keep(input, at, holes(input.word() >>> 0)), count, depth);
-    }
-    default:
-      return readBuiltIn(input, word, at, depth);
-  }
 }
 
 /** Notes an object for the references to offset `at`, if any, before its contents are read. */
@@ -161,8 +167,6 @@ function readBuiltIn(input: Reader, word: number, at: number, depth: number): ob
     }
     case Tag.RegExp:
       return keep(input, at, new RegExp(input.string(), input.string()));
-    case Tag.Error:
-      return readError(input, count, at, depth);
     case Tag.Boxed:
       return keep(input, at, Object(readPrimitive(input)));
     case Tag.ArrayBuffer:
@@ -170,7 +174,7 @@ function readBuiltIn(input: Reader, word: number, at: number, depth: number): ob
     case Tag.View:
       return keep(input, at, readView(input, count));
     default:
-      throw damaged(`it has the unknown tag ${word & 0xff}`);
+      throw unknownTag(word);
   }
 }
 

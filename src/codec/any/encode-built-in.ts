@@ -3,43 +3,46 @@
 
 import { Refusal, under, within } from '../failure.js';
 import { ERROR_KINDS, ErrorPart, Tag, VIEW_KINDS } from '../format.js';
-import type { Encoder } from './encode.js';
+import type { Encoder, Write } from './encode.js';
 import { kindOf, typedArrayKind, uncopyable } from './inspect.js';
 
-/** Writes an object that says it is of this `kind`. */
-export function writeBuiltIn(out: Encoder, kind: string, value: object, depth: number): void {
+/** What writes an object that says it is of this `kind`. */
+export function builtInWriter(kind: string): Write {
   switch (kind) {
     case 'Date':
-      out.word(Tag.Date);
-      out.number(Date.prototype.getTime.call(value));
-      break;
+      return writeDate;
     case 'Map':
-      writeMap(out, value, depth);
-      break;
+      return writeMap;
     case 'Set':
-      writeSet(out, value, depth);
-      break;
+      return writeSet;
     case 'RegExp':
-      out.word(Tag.RegExp);
-      out.string(Reflect.get(RegExp.prototype, 'source', value));
-      out.string(new RegExp(value as RegExp).flags);
-      break;
+      return writeRegExp;
     case 'Error':
-      writeError(out, value as Error, depth);
-      break;
+      return writeError as Write;
     case 'ArrayBuffer':
-      writeBuffer(out, value as ArrayBuffer);
-      break;
+      return writeBuffer as Write;
     case 'Boolean':
     case 'Number':
     case 'String':
     case 'BigInt':
-      out.word(Tag.Boxed);
-      out.value((globalThis[kind].prototype.valueOf as () => unknown).call(value), depth);
-      break;
+      return (out, boxed, depth) => {
+        out.word(Tag.Boxed);
+        out.value((globalThis[kind].prototype.valueOf as () => unknown).call(boxed), depth);
+      };
     default:
       throw uncopyable(kind);
   }
+}
+
+function writeDate(out: Encoder, date: object): void {
+  out.word(Tag.Date);
+  out.number(Date.prototype.getTime.call(date));
+}
+
+function writeRegExp(out: Encoder, pattern: object): void {
+  out.word(Tag.RegExp);
+  out.string(Reflect.get(RegExp.prototype, 'source', pattern));
+  out.string(new RegExp(pattern as RegExp).flags);
 }
 
 function writeMap(out: Encoder, map: object, depth: number): void {

@@ -2,13 +2,14 @@ import { Refusal, under } from '../failure.js';
 import { Limit, Tag } from '../format.js';
 import { canGenerate, Warm } from '../generate.js';
 import { Writer } from '../writer.js';
-import { compileWriter, type WriteRecord } from './compile.js';
-import { writeBuiltIn, writeView } from './encode-built-in.js';
+import { Compiled, compileWriter, type WriteRecord } from './compile.js';
+import { builtInWriter, writeView } from './encode-built-in.js';
 import { assertNotProxy, assertOrdinary, kindOf } from './inspect.js';
 import { Seen } from './seen.js';
 import { type Shape, shapeOf } from './shape.js';
 
-type Fields = Record<string, unknown>;
+/** Writes an object that is known to suit it. */
+export type Write = (out: Encoder, value: object, depth: number, isChecked: true) => void;
 
 const enum Recent {
   /** How many compiled shapes are tried on an object before its keys are looked up. */
@@ -36,8 +37,7 @@ export class Encoder extends Writer {
   /** Writes a value that refers to nothing before it. */
   any(value: unknown): void {
     this.rootAt = this.at;
-    if (typeof value !== 'object' || value === null) this.value(value, 0);
-    else this.object(value, 0);
+    this.value(value, 0);
     if (this.seen.count > 0) this.forget();
   }
 
@@ -47,11 +47,19 @@ export class Encoder extends Writer {
     this.deepest = 0;
   }
 
+  // Deep down, two calls recurse per level, so that the deepest value fits a browser worker's stack.
   value(value: unknown, depth: number): void {
+    if (typeof value !== 'object' || value === null) this.primitive(value);
+    else if (depth > 0 && this.refer(value, depth)) return;
+    else if (Array.isArray(value)) this.array(value, depth)?.(this, value, depth, true);
+    else if (ArrayBuffer.isView(value)) writeView(this, value, depth);
+    else if (!this.familiar(value, depth)) this.open(value, depth)(this, value, depth, true);
+  }
+
+  private primitive(value: unknown): void {
     if (typeof value === 'number') this.number(value);
     else if (typeof value === 'string') this.string(value);
     else if (value === null) this.word(Tag.Null);
-    else if (typeof value === 'object') this.nested(value, depth);
     else if (typeof value === 'boolean') this.word(value ? Tag.True : Tag.False);
     else if (value === undefined) this.word(Tag.Undefined);
     else if (typeof value === 'bigint') this.bigint(value);
@@ -80,23 +88,20 @@ export class Encoder extends Writer {
     }
   }
 
-  private nested(value: object, depth: number): void {
+  /** Writes a reference if `value` was written before, and says whether it was. */
+  private refer(value: object, depth: number): boolean {
     const earlier = this.seen.visit(value, this.at);
     if (earlier >= 0) {
       this.u8[earlier] |= Tag.Referenced;
       this.header(Tag.Reference, (earlier - this.rootAt) >> 2);
     } else if (depth >= Limit.Depth) {
       throw new Refusal(`it is nested deeper than the limit of ${Limit.Depth} levels`);
-    } else this.object(value, depth);
-  }
-
-  private object(value: object, depth: number): void {
-    if (Array.isArray(value)) this.array(value, depth);
-    else if (ArrayBuffer.isView(value)) writeView(this, value, depth);
-    else if (!this.familiar(value, depth)) this.unfamiliar(value, depth);
+    }
+    return earlier >= 0;
   }
 
   private familiar(value: object, depth: number): boolean {
+    if (depth >= Compiled.Depth) return false;
     const recent = this.recent[Math.min(depth, Recent.Depth)];
     for (let i = 0; i < recent.length; i++) {
       const write = recent[i];
@@ -110,22 +115,23 @@ export class Encoder extends Writer {
     return false;
   }
 
-  private unfamiliar(value: object, depth: number): void {
+  /** Finds out what `value` is, and returns what writes the rest of it. */
+  private open(value: object, depth: number): Write {
     assertNotProxy(value);
     const kind = kindOf(value);
     if (kind !== 'Object') {
       if (depth === 0) this.seen.visit(value, this.rootAt);
-      writeBuiltIn(this, kind, value, depth);
-      return;
+      return builtInWriter(kind);
     }
     const keys = Object.keys(value);
     if (keys.length === 0) assertOrdinary(value);
     const shape = shapeOf(keys);
-    if (shape !== undefined && this.compiled(shape, depth)?.(this, value, depth, true)) return;
+    const compiled = shape && depth < Compiled.Depth && this.compiled(shape, depth);
+    if (compiled) return compiled;
     if (shape === undefined) this.header(Tag.Dictionary, keys.length);
     else if (depth > 0 && this.repeats(shape, depth)) this.word(Tag.Repeat);
     else for (const word of shape.words) this.word(word);
-    this.properties(value as Fields, keys, shape === undefined, depth);
+    return propertyWriter(keys, shape === undefined);
   }
 
   /** The code for a shape that has come often enough. It is tried early from then on. */
@@ -149,20 +155,8 @@ export class Encoder extends Writer {
     return latest?.words[0] === shape.words[0] && latest.descriptor === shape.descriptor;
   }
 
-  private properties(object: Fields, keys: string[], withKeys: boolean, depth: number): void {
-    let i = 0;
-    try {
-      for (; i < keys.length; i++) {
-        if (withKeys) this.string(keys[i]);
-        this.property(object, keys[i], object[keys[i]], depth);
-      }
-    } catch (thrown) {
-      throw under(thrown, keys[i]);
-    }
-  }
-
-  /** Writes the `value` that was read from `object[key]`. */
-  property(object: object, key: string | number, value: unknown, depth: number): void {
+  /** Takes note of the `value` that was read from `object[key]`, and returns it. */
+  held(object: object, key: string | number, value: unknown): unknown {
     if (value === undefined && !Object.hasOwn(object, key)) {
       throw new Refusal('a getter deleted it during the send');
     }
@@ -170,10 +164,11 @@ export class Encoder extends Writer {
     if (typeof value === 'object' && value !== null && this.seen.count === 0) {
       this.seen.visit(object, this.rootAt);
     }
-    this.value(value, depth + 1);
+    return value;
   }
 
-  private array(array: unknown[], depth: number): void {
+  /** Writes a dense array. Of any other, it writes the header and returns what writes the rest. */
+  private array(array: unknown[], depth: number): Write | undefined {
     assertNotProxy(array);
     const length = array.length;
     const items = this.itemsOf(array, length);
@@ -181,16 +176,16 @@ export class Encoder extends Writer {
       const keys = Object.keys(array);
       this.header(Tag.SparseArray, keys.length);
       this.word(length);
-      this.properties(array as unknown as Fields, keys, true, depth);
-      return;
+      return propertyWriter(keys, true);
     }
     this.header(Tag.Array, length);
     let i = 0;
     try {
-      for (; i < length; i++) this.property(array, i, items[i], depth);
+      for (; i < length; i++) this.value(this.held(array, i, items[i]), depth + 1);
     } catch (thrown) {
       throw under(thrown, i);
     }
+    return undefined;
   }
 
   /** The items of an array that has no holes and no other keys. */
@@ -203,4 +198,19 @@ export class Encoder extends Writer {
     const count = length > Items.Many ? items.length : Object.keys(array).length;
     return count === length ? items : undefined;
   }
+}
+
+function propertyWriter(keys: string[], withKeys: boolean): Write {
+  return (out, object, depth) => {
+    let i = 0;
+    try {
+      for (; i < keys.length; i++) {
+        if (withKeys) out.string(keys[i]);
+        const value = (object as Record<string, unknown>)[keys[i]];
+        out.value(out.held(object, keys[i], value), depth + 1);
+      }
+    } catch (thrown) {
+      throw under(thrown, keys[i]);
+    }
+  };
 }
