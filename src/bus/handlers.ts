@@ -3,9 +3,9 @@ import { checkType } from './check.js';
 /** An object whose methods handle the messages of the same names, with a context `C`. */
 export type Handlers<C> = Record<string, (value: never, context: C) => unknown> | object;
 
-/** The names of the messages that `H` handles. */
-export type NameOf<H> = {
-  [K in keyof H & string]: H[K] extends (...args: never) => unknown ? K : never;
+/** The names of the messages that `H` handles, given a context `C`. */
+export type NameOf<H, C = never> = {
+  [K in keyof H & string]: H[K] extends (value: never, context: C) => unknown ? K : never;
 }[keyof H & string];
 
 /** What the handler `F` takes: `undefined` if it has no parameter, or leaves it untyped. */

@@ -31,10 +31,10 @@ class LocalActor extends Client implements Replies {
   }
 
   resolve({ id }: ActorRequest, value: unknown): undefined {
-    this.take(id)?.resolve(value);
+    this.callers.take(id)?.resolve(value);
   }
 
   reject({ id }: ActorRequest, error: unknown): undefined {
-    this.take(id)?.reject(error);
+    this.callers.take(id)?.reject(error);
   }
 }

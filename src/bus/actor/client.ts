@@ -6,18 +6,13 @@ import { ignore } from '../report.js';
 import { onAbort } from '../signal.js';
 import type { Task, TaskOptions } from '../task.js';
 import { Stoppable } from './base.js';
+import { Callers } from './callers.js';
 import { merge } from './merge.js';
 import type { ActorRequest, Address, ConnectOptions } from './types.js';
 
-interface Caller {
-  resolve(value: unknown): void;
-  reject(error: unknown): void;
-}
-
 /** The calling side of an actor, wherever its handlers run. */
 export class Client extends Stoppable {
-  protected readonly callers = new Map<number, Caller>();
-  private lastId = 0;
+  protected readonly callers = new Callers();
   /** Held by each message that waits for room in the mailbox. */
   private readonly entering = new Latch();
   /** Aborted once new messages are refused. */
@@ -35,9 +30,10 @@ export class Client extends Stoppable {
   }
 
   call(name: string, value?: unknown, options?: WaitOptions): Promise<unknown> {
-    const request = { id: ++this.lastId, name, value };
-    if (options !== undefined) return this.callWithin(request, options);
-    return new Promise((resolve, reject) => this.begin(request, { resolve, reject }));
+    if (options !== undefined) return this.callWithin(name, value, options);
+    return new Promise((resolve, reject) => {
+      this.begin({ id: this.callers.add(resolve, reject), name, value });
+    });
   }
 
   async send(name: string, value?: unknown, options?: WaitOptions): Promise<void> {
@@ -73,19 +69,10 @@ export class Client extends Stoppable {
     if (failure !== undefined) this.closure ??= { cause: failure };
     this.refuse();
     this.requests.close();
-    for (const caller of this.callers.values()) caller.reject(this.ended());
-    this.callers.clear();
+    for (const caller of this.callers.takeAll()) caller.reject(this.ended());
   }
 
-  /** Removes the caller that waits for `id`, if it still does, and returns it. */
-  protected take(id: number): Caller | undefined {
-    const caller = this.callers.get(id);
-    this.callers.delete(id);
-    return caller;
-  }
-
-  private begin(request: ActorRequest, caller: Caller, options?: WaitOptions): void {
-    this.callers.set(request.id, caller);
+  private begin(request: ActorRequest, options?: WaitOptions): void {
     try {
       this.check(request);
       if (!this.requests.trySend(request)) this.enter(request, options).catch(this.failer(request));
@@ -95,20 +82,20 @@ export class Client extends Stoppable {
   }
 
   private failer(request: ActorRequest): (error: unknown) => void {
-    return (error) => this.take(request.id)?.reject(this.explain(error, request));
+    return (error) => this.callers.take(request.id)?.reject(this.explain(error, request));
   }
 
-  private async callWithin(request: ActorRequest, options: WaitOptions): Promise<unknown> {
+  private async callWithin(name: string, value: unknown, options: WaitOptions): Promise<unknown> {
     const withdrawal = new AbortController();
     let release = ignore;
     try {
       return await new Promise((resolve, reject) => {
         release = limit(options, (error) => {
-          this.take(request.id);
+          this.callers.take(id)?.reject(error);
           withdrawal.abort();
-          reject(error);
         });
-        this.begin(request, { resolve, reject }, withdrawal);
+        const id = this.callers.add(resolve, reject);
+        this.begin({ id, name, value }, withdrawal);
       });
     } finally {
       release();

@@ -10,14 +10,14 @@ import type { Actor, ActorReply, ActorRequest, ConnectOptions } from './types.js
  * It ends when `replies` closes, as it does when a worker dies, and closes both.
  */
 export function connect<H = Record<string, (value: unknown) => unknown>>(
-  requests: Sender<ActorRequest>,
-  replies: Receiver<ActorReply>,
+  requests: Sender<unknown>,
+  replies: Receiver<unknown>,
   options: ConnectOptions = {},
 ): Actor<H> {
   checkEnd('requests', requests, 'sender');
   checkEnd('replies', replies, 'receiver');
   // The handlers' types exist only for the compiler.
-  return new Connection(requests, replies, options) as unknown as Actor<H>;
+  return new Connection(requests, replies as Receiver<ActorReply>, options) as unknown as Actor<H>;
 }
 
 class Connection extends Client {
@@ -44,7 +44,7 @@ class Connection extends Client {
   }
 
   private settle(reply: ActorReply): void {
-    const caller = this.take(reply.id);
+    const caller = this.callers.take(reply.id);
     if (reply.failure === undefined) caller?.resolve(reply.value);
     else if (caller !== undefined) caller.reject(errorOf(reply));
     else this.report(errorOf(reply), reply.failure.name);

@@ -61,13 +61,16 @@ export interface Server extends Task<void> {
 /** An actor with the handlers `H`, in this thread or behind `connect`. */
 export interface Actor<H> extends Server {
   /** Gives the handler's result or error. If `options` end the wait, the handler may still run. */
-  call<K extends NameOf<H>>(name: K, ...args: Args<ValueOf<H[K]>>): Promise<ReplyOf<H[K]>>;
+  call<K extends NameOf<H, ActorContext>>(
+    name: K,
+    ...args: Args<ValueOf<H[K]>>
+  ): Promise<ReplyOf<H[K]>>;
   /** Waits only for room in the mailbox. The handler's error goes to the actor's `onError`. */
-  send<K extends NameOf<H>>(name: K, ...args: Args<ValueOf<H[K]>>): Promise<void>;
+  send<K extends NameOf<H, ActorContext>>(name: K, ...args: Args<ValueOf<H[K]>>): Promise<void>;
   /** An address for the message `name` alone. */
-  address<K extends NameOf<H>>(name: K): Address<ValueOf<H[K]>, ReplyOf<H[K]>>;
+  address<K extends NameOf<H, ActorContext>>(name: K): Address<ValueOf<H[K]>, ReplyOf<H[K]>>;
   /** Starts a task that sends each value of `source` as the message `name`, until either ends. */
-  merge<K extends NameOf<H>>(
+  merge<K extends NameOf<H, ActorContext>>(
     name: K,
     source: AsyncIterable<ValueOf<H[K]>>,
     options?: TaskOptions,
@@ -76,7 +79,7 @@ export interface Actor<H> extends Server {
 
 /** What travels from `connect` to `serve`. */
 export interface ActorRequest {
-  /** Counts up from 1 for calls, and is 0 where no reply is wanted. */
+  /** Names the call, and is 0 where no reply is wanted. */
   readonly id: number;
   readonly name: string;
   readonly value: unknown;
