@@ -5,8 +5,6 @@ export type {
   Actor,
   ActorContext,
   ActorOptions,
-  ActorReply,
-  ActorRequest,
   Address,
   ConnectOptions,
   Later,
@@ -32,6 +30,16 @@ export type {
 export type { Group, GroupOptions } from './group.js';
 export { group } from './group.js';
 export { nextPublication } from './publication.js';
+export { serveRouter } from './router/place.js';
+export { createRouter } from './router/router.js';
+export type {
+  Routed,
+  Router,
+  RouterContext,
+  RouterData,
+  RouterOptions,
+  Routes,
+} from './router/types.js';
 export type { Subscription } from './subscription.js';
 export type { Logger, Task, TaskEvent, TaskOptions } from './task.js';
 export { setLogger, task } from './task.js';

@@ -21,6 +21,7 @@ const over =
 describe.each([
   ['actor', actor],
   ['serve and connect', over((capacity) => spsc.bounded(capacity))],
+  ['over shared channels', over((capacity) => spsc.shared(capacity))],
 ])('%s', (_, start) => {
   test('handlers run one at a time, in order, past a full mailbox', async () => {
     const seen = [];

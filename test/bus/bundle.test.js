@@ -14,7 +14,9 @@ const MARKS = {
   createCallbacks: 'callback ${',
   dispatch: 'No handler for a message',
   nextPublication: 'receiver of a topic channel',
-  channels: 'Receiver<',
+  createRouter: 'No handler may be named',
+  place: 'In this worker',
+  channels: 'This handle is closed',
 };
 
 const NEEDS = {
@@ -31,6 +33,8 @@ const NEEDS = {
   createCallbacks: ['createCallbacks', 'channels'],
   dispatch: ['dispatch'],
   nextPublication: ['nextPublication'],
+  createRouter: ['task', 'mailbox', 'client', 'createRouter', 'place', 'channels'],
+  serveRouter: ['task', 'mailbox', 'place'],
 };
 
 test.each(Object.keys(bus))('importing %s bundles only that, for a browser', async (name) => {

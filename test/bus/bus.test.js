@@ -1,4 +1,4 @@
-import { ClosedError, mpmc, mpsc, oneshot, spsc, topic, watch } from 'ringway';
+import { ClosedError, mpmc, mpsc, oneshot, spmc, spsc, topic, watch } from 'ringway';
 import { createBus, resource } from 'ringway/bus';
 import { expect, test, vi } from 'vitest';
 import { ODD_NAMES } from './support.js';
@@ -35,6 +35,21 @@ test('topics, watches and oneshots bind', () => {
   expect(bus.rx('level').current).toBe(5);
   bus.tx('ready').trySend(true);
   expect(bus.rx('ready').tryRecv()).toBe(true);
+});
+
+test.each(['bounded', 'shared'])('its own receiver never holds spmc.%s back', (kind) => {
+  const bus = createBus({ news: () => spmc[kind](1) });
+  const tx = bus.tx('news');
+  expect(tx.trySendMany([1, 2, 3])).toBe(3);
+  const first = bus.rx('news');
+  expect([tx.trySend(4), tx.trySend(5)]).toEqual([true, false]);
+  const second = bus.rx('news');
+  expect([first.tryRecvMany(9), second.tryRecvMany(9)]).toEqual([[4], []]);
+  first.close();
+  second.close();
+  expect(tx.trySendMany([5, 6])).toBe(2);
+  bus.close();
+  expect(tx.isClosed).toBe(true);
 });
 
 test('close releases only the own ends, so that closure propagates', async () => {

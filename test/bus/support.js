@@ -12,7 +12,7 @@ export function gate() {
 export const aborted = (signal) => (signal.aborted ? Promise.resolve() : once(signal, 'abort'));
 
 /** Lets the event loop go round once. */
-export const turn = () => new Promise(setImmediate);
+export const turn = () => new Promise((resolve) => setImmediate(resolve));
 
 export async function until(condition) {
   while (!condition()) await turn();

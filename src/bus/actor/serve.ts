@@ -1,5 +1,6 @@
 import { ClosedError, type Receiver, type Sender } from '../../index.js';
 import { checkEnd } from '../check.js';
+import { fitsNow } from '../fits.js';
 import type { Handlers } from '../handlers.js';
 import { Latch } from '../latch.js';
 import { isCancellation, onAbort } from '../signal.js';
@@ -14,13 +15,13 @@ import type { ActorContext, ActorReply, ActorRequest, ServeOptions, Server } fro
  */
 export function serve<H extends Handlers<ActorContext>>(
   handlers: H,
-  requests: Receiver<ActorRequest>,
-  replies: Sender<ActorReply>,
+  requests: Receiver<unknown>,
+  replies: Sender<unknown>,
   options: ServeOptions = {},
 ): Server {
   checkEnd('requests', requests, 'receiver');
   checkEnd('replies', replies, 'sender');
-  return new ChannelServer(handlers, requests, replies, options);
+  return new ChannelServer(handlers, requests as Receiver<ActorRequest>, replies, options);
 }
 
 class ChannelServer extends Stoppable implements Replies {
@@ -55,11 +56,7 @@ class ChannelServer extends Stoppable implements Replies {
 
   resolve(request: ActorRequest, value: unknown): Promise<void> | undefined {
     const reply = { id: request.id, value };
-    try {
-      if (this.replies.trySend(reply)) return undefined;
-    } catch {
-      // The send below meets the same error.
-    }
+    if (fitsNow(this.replies, reply)) return undefined;
     const refused = (error: unknown) =>
       error instanceof ClosedError ? undefined : this.reject(request, error);
     return this.track(this.replies.send(reply).catch(refused));

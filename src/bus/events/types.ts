@@ -34,6 +34,8 @@ export interface EventMetrics {
   listeners: number;
 }
 
+// biome-ignore lint/suspicious/noConfusingVoidType: middleware that only watches returns nothing
+type Verdict = boolean | void;
 type Name<M> = keyof M & string;
 type Event<M> = { [K in Name<M>]: [name: K, value: M[K]] }[Name<M>];
 
@@ -49,8 +51,8 @@ export interface Events<M> {
     options?: ListenOptions,
   ): Subscription;
   /** Adds middleware, which sees each event first and blocks it by returning false or throwing. */
-  // biome-ignore lint/suspicious/noConfusingVoidType: middleware that only watches returns nothing
-  use(middleware: (...event: Event<M>) => boolean | void, options?: SignalOptions): Subscription;
+  use(middleware: (...event: Event<M>) => Verdict, options?: SignalOptions): Subscription;
+  use(middleware: (name: Name<M>) => Verdict, options?: SignalOptions): Subscription;
   /** Calls the listeners. Their errors go to `onError`. */
   emit<K extends Name<M>>(name: K, ...value: Payload<M[K]>): void;
   /** Calls the listeners and returns what they threw. Later rejections go to `onError`. */

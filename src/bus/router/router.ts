@@ -1,0 +1,199 @@
+import {
+  ChannelError,
+  ClosedError,
+  mpsc,
+  type Receiver,
+  type Sender,
+  type WaitOptions,
+} from '../../index.js';
+import { Stoppable } from '../actor/base.js';
+import { connect } from '../actor/connect.js';
+import { errorOf } from '../actor/failure.js';
+import type { Actor, ActorReply } from '../actor/types.js';
+import { checkEnd, quote } from '../check.js';
+import { Failures } from '../failures.js';
+import { ignore } from '../report.js';
+import { isCancellation, onAbort, type SignalOptions } from '../signal.js';
+import { watchForDeadlock } from './deadlock.js';
+import { Outbox } from './outbox.js';
+import { type Controls, Place } from './place.js';
+import { INPUT, planOf } from './plan.js';
+import type { InputRoutes, Inputs, Routed, Router, RouterOptions, Routes } from './types.js';
+import { release, type Wiring, wire } from './wiring.js';
+
+/**
+ * Starts `handlers`, joined by `routes`: for each source and each message that it sends, the names
+ * of the handlers that get it. The source `input` is the router's own `send`.
+ */
+export function createRouter<H extends Record<keyof H, object>, const I extends InputRoutes<H, I>>(
+  handlers: H,
+  routes: { input: I } & NoInfer<Routes<H>>,
+  options: RouterOptions<NoInfer<keyof H & string>> = {},
+): Router<Inputs<H, I>> {
+  const wiring = wire(planOf(handlers, routes, options), options);
+  // The table's types exist only for the compiler.
+  return new Switchboard(handlers, wiring, options) as Router<Inputs<H, I>>;
+}
+
+class Switchboard extends Stoppable {
+  private readonly here: Place;
+  private readonly input: Outbox;
+  private readonly places: Actor<Controls>[] = [];
+  private readonly failures = new Failures();
+  /** Aborted once inputs are refused. */
+  private readonly accepting = new AbortController();
+  /** Aborted once the places are told to end: after the drain, a cancellation or a failure. */
+  private readonly running = new AbortController();
+  /** The options of the error that a refused input gets. */
+  private closure: { cause: unknown } | undefined = undefined;
+
+  constructor(handlers: object, wiring: Wiring, options: RouterOptions) {
+    super({ ...options, name: options.name ?? 'router' });
+    const { data } = wiring.places[0];
+    this.here = new Place(handlers, data);
+    this.input = new Outbox(INPUT, data, this.here);
+    this.live(
+      () => this.operate(wiring, options),
+      (failure) => options.tap?.close(failure),
+    );
+  }
+
+  async send(name: string, value?: unknown, options?: WaitOptions): Promise<void> {
+    try {
+      if (this.accepting.signal.aborted) throw new ClosedError();
+      await this.input.send(name, value, options);
+    } catch (error) {
+      const told = error instanceof ClosedError && !('cause' in error) ? this.ended() : error;
+      if (told instanceof ChannelError) told.unsent = [value];
+      throw told;
+    }
+  }
+
+  async replay(recorded: Receiver<Routed>, options?: SignalOptions): Promise<void> {
+    checkEnd('recorded', recorded, 'receiver');
+    const reading = new AbortController();
+    const releases = [options?.signal, this.accepting.signal].map((signal) =>
+      onAbort(signal, () => reading.abort(signal?.reason)),
+    );
+    const limits = options?.signal && { signal: options.signal };
+    try {
+      for await (const message of recorded.values(reading)) {
+        if (typeof message?.source !== 'string') {
+          throw new TypeError(`Expected a message from a router's tap, not ${quote(message)}`);
+        }
+        if (message.source === INPUT) await this.send(message.name, message.value, limits);
+      }
+    } catch (error) {
+      throw isCancellation(error, this.accepting.signal) ? this.ended() : error;
+    } finally {
+      for (const release of releases) release();
+    }
+  }
+
+  refuse(): void {
+    if (this.accepting.signal.aborted) return;
+    this.accepting.abort();
+    this.watch(this.drain());
+  }
+
+  private async operate(
+    { places, reports, traffic }: Wiring,
+    options: RouterOptions,
+  ): Promise<void> {
+    const work = places.map((place) => this.open(place, options));
+    const [alarm, alarms] = mpsc.bounded<void>(1, { overflow: 'drop-newest' });
+    work.push(this.relayReports(reports, alarm), this.watchAlarms(alarms));
+    if (traffic && options.tap) work.push(this.relayTraffic(traffic, options.tap));
+    onAbort(this.signal, () => this.shutDown());
+    await Promise.all(work.map((each) => this.watch(each)));
+    this.failures.throwIfAny(this.name);
+  }
+
+  private shutDown(): void {
+    this.accepting.abort();
+    this.running.abort();
+    this.here.halt();
+    for (const place of this.places) place.stop();
+  }
+
+  /** Makes a failure of `work` the router's. */
+  private watch(work: Promise<void>): Promise<void> {
+    return work.catch((error) => {
+      if (isCancellation(error, this.signal)) return;
+      this.failures.add(error);
+      this.closure ??= { cause: error };
+      this.abort(error);
+    });
+  }
+
+  private async open(
+    { name, file, data, control }: Wiring['places'][number],
+    { spawn }: RouterOptions,
+  ): Promise<void> {
+    const options = { name: `${this.name}.${name}`, logger: this.logger, onError: ignore };
+    const place = connect<Controls>(...control, options);
+    this.places.push(place);
+    try {
+      if (file !== undefined) spawn?.(file, data);
+    } catch (error) {
+      release(data, error);
+    }
+    await place.done;
+    if (this.running.signal.aborted) return;
+    throw new Error(`The worker ${quote(name)} ended early, or did not call serveRouter`);
+  }
+
+  /**
+   * The places answer at different moments, so one round of counts proves nothing. But counts only
+   * grow: if all that a round finds sent had been settled by the round before, nothing was left.
+   */
+  private async drain(): Promise<void> {
+    for (let settledBefore = -1; ; ) {
+      const counts = await Promise.all(this.places.map((place) => place.call('idle'))).catch(lost);
+      if (counts === undefined) return;
+      if (counts.reduce((sum, { sent }) => sum + sent, 0) === settledBefore) return this.shutDown();
+      settledBefore = counts.reduce((sum, { settled }) => sum + settled, 0);
+    }
+  }
+
+  private async relayReports(reports: Receiver<ActorReply>, alarm: Sender<void>): Promise<void> {
+    try {
+      for await (const report of reports) {
+        if (report.failure !== undefined) this.report(errorOf(report), report.failure.name);
+        else if (!alarm.isClosed) alarm.trySend();
+      }
+    } catch (error) {
+      lost(error);
+    }
+  }
+
+  private async watchAlarms(alarms: Receiver<void>): Promise<void> {
+    const look = async () =>
+      (await Promise.all(this.places.map((place) => place.call('blocked')))).flat();
+    const { signal } = this.running;
+    try {
+      for await (const _ of alarms.values({ signal })) await watchForDeadlock(look, signal);
+    } catch (error) {
+      if (!isCancellation(error, signal)) lost(error);
+    }
+  }
+
+  /** After a cancellation or a failure, it still passes on what fits in the tap. */
+  private async relayTraffic(traffic: Receiver<Routed>, tap: Sender<Routed>): Promise<void> {
+    for (;;) {
+      const messages = await traffic.recvMany(256).catch(lost);
+      if (messages === undefined) return;
+      const rest = messages.slice(tap.trySendMany(messages));
+      if (rest.length > 0) await tap.sendMany(rest, { signal: this.signal });
+    }
+  }
+
+  private ended(): ClosedError {
+    return new ClosedError(`${quote(this.name)} has stopped`, this.closure);
+  }
+}
+
+/** Lets a closure pass. If a place's end caused it, `open` has the failure. */
+function lost(error: unknown): undefined {
+  if (!(error instanceof ClosedError)) throw error;
+}

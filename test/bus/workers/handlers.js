@@ -1,0 +1,22 @@
+import { threadId } from 'node:worker_threads';
+
+/** Passes a `hop` on until its count runs out, then sends `landed`. */
+const hopper = () => ({
+  hop: (n, { send }) => (n > 0 ? send('hop', n - 1) : send('landed', threadId)),
+  async flood(_, { send }) {
+    for (;;) await send('flood');
+  },
+});
+
+export const handlers = {
+  ping: hopper(),
+  pong: hopper(),
+  square: {
+    number(n, { send }) {
+      if (n === 'exit') process.exit(3);
+      if (n === 'stray') send('stray');
+      if (n < 0) throw new RangeError('negative');
+      send('result', n === 'uncopyable' ? Symbol() : n * n);
+    },
+  },
+};

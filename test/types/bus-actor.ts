@@ -1,0 +1,56 @@
+import { mpsc, spsc } from 'ringway';
+import { type ActorContext, type Address, actor, connect, group, serve } from 'ringway/bus';
+
+const counter = actor({
+  count: 0,
+  add: (n: number) => n + 1,
+  label: async () => 'counter',
+  wait: (_, { later }) => later(Promise.resolve(true)),
+  quit: (_, { stop }) => stop(),
+});
+(await counter.call('add', 1, { timeout: 5 })) satisfies number;
+(await counter.call('label')) satisfies string;
+(await counter.call('wait')) satisfies boolean;
+counter.send('quit');
+counter.address('add') satisfies Address<number, number>;
+counter.merge('add', mpsc.bounded<number>(1)[1]);
+group('all', [counter]);
+// @ts-expect-error: no such message
+counter.call('subtract', 1);
+// @ts-expect-error: state is not a message
+counter.call('count');
+// @ts-expect-error: wrong payload
+counter.send('add', '1');
+// @ts-expect-error: missing payload
+counter.call('add');
+// @ts-expect-error: it takes no payload
+counter.call('label', 1);
+// @ts-expect-error: wrong reply
+(await counter.call('add', 1)) satisfies string;
+// @ts-expect-error: wrong payload for the address
+counter.address('add').send('1');
+// @ts-expect-error: wrong stream
+counter.merge('add', mpsc.bounded<string>(1)[1]);
+
+class Store {
+  get(key: string, { signal }: ActorContext): string | undefined {
+    return signal.aborted ? undefined : key;
+  }
+
+  between(from: string, to: string): string[] {
+    return [from, to];
+  }
+}
+(await actor(new Store()).call('get', 'a')) satisfies string | undefined;
+// @ts-expect-error: a handler takes one value, and its second parameter is the context
+actor(new Store()).call('between', 'a');
+
+const [requestsTx, requests] = spsc.shared(1);
+const [replies, repliesRx] = spsc.shared(1);
+serve(new Store(), requests, replies);
+const store = connect<Store>(requestsTx, repliesRx);
+(await store.call('get', 'a')) satisfies string | undefined;
+// @ts-expect-error: wrong payload
+store.call('get', 1);
+// @ts-expect-error: the ends are swapped
+connect<Store>(repliesRx, requestsTx);
