@@ -28,6 +28,8 @@ export type { NumericReceiver } from './shared/types.js';
 export type { Broadcast } from './spmc/index.js';
 export { spmc } from './spmc/index.js';
 export { spsc } from './spsc/index.js';
+export { sendAll } from './streams/send-all.js';
+export { toReadableStream, toWritableStream } from './streams/web.js';
 export { topic } from './topic/index.js';
 export type { TopicMessage, TopicReceiver, TopicSender } from './topic/types.js';
 export type { WatchReceiver } from './watch/index.js';
