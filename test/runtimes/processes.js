@@ -1,0 +1,22 @@
+import { execFile } from 'node:child_process';
+import { existsSync } from 'node:fs';
+import { join } from 'node:path';
+import { promisify } from 'node:util';
+
+const execute = promisify(execFile);
+
+/** A runtime that is started as `binary`, from this folder's packages, with `flags`. */
+export function processRuntime(binary, flags) {
+  const path = join(import.meta.dirname, 'node_modules', binary);
+  const env = { ...process.env, DENO_NO_UPDATE_CHECK: '1', DO_NOT_TRACK: '1' };
+  return async function* run(settings, timeout) {
+    if (!existsSync(path)) throw new Error(`${path} is missing`);
+    const [version] = /\d+\.\d+\.\d+/.exec((await execute(path, ['--version'], { env })).stdout);
+    const args = [...flags, join(import.meta.dirname, 'in-process.js'), JSON.stringify(settings)];
+    const { stdout } = await execute(path, args, { env, timeout }).catch((error) => {
+      if (error.killed) error.message = `It did not end by itself.\n${error.stdout}${error.stderr}`;
+      throw error;
+    });
+    yield [version, JSON.parse(stdout.trim().split('\n').at(-1))];
+  };
+}
