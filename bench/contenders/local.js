@@ -1,4 +1,4 @@
-// Channels and queues in one thread. Each peer is loaded only in its own process.
+// Channels and queues in one thread. Each peer is imported only in its own process.
 import { once } from 'node:events';
 import { PassThrough } from 'node:stream';
 import { mpmc, mpsc, spsc } from 'ringway';

@@ -57,7 +57,7 @@ export function afterBurst() {
   const held = liveBytes() - before;
   // Used after the reading, so that the channel cannot have been collected.
   tx.close();
-  return { value: (100 * held) / peak };
+  return { value: (100 * Math.max(held, 0)) / peak };
 }
 
 function liveBytes() {

@@ -3,43 +3,45 @@ import { start } from './contender.js';
 import { clockCost, percentile } from './stopwatch.js';
 
 // The warm-up is long because the compiler has to share the cores with the busy threads.
-const FULL = { roundMs: 40, warmupTime: 700, time: 1000, iterations: 9 };
-const QUICK = { roundMs: 10, warmupTime: 250, time: 100, iterations: 3 };
+const FULL = { roundMs: 40, warmupMs: 700, time: 1000, iterations: 9 };
+const QUICK = { roundMs: 10, warmupMs: 250, time: 100, iterations: 3 };
 const PERCENTILES = [50, 75, 90, 99, 99.9];
 
 /** Times a contender. Gives `rate` in messages a second, or `latency` in µs by percentile. */
 export async function speed({ contender, quick }) {
-  const { roundMs, ...budget } = quick ? QUICK : FULL;
+  const settings = quick ? QUICK : FULL;
   const { round, check } = await start(contender);
+  const count = await warmUp(round, check, contender.options.smallestRound ?? 16, settings);
+
   const rounds = [];
-  let count = contender.options.smallestRound ?? 16;
-  let tally;
-  let began;
-
-  const bench = new Bench({ ...budget, warmupIterations: 16, throws: true });
-  bench.add(
-    'round',
-    async () => {
-      tally = await round(count);
-    },
-    {
-      beforeEach() {
-        began = performance.now();
-      },
-      afterEach(phase) {
-        const elapsed = performance.now() - began;
-        check(count, tally);
-        // Rounds grow during the warm-up, until starting one costs next to nothing.
-        if (phase === 'run') rounds.push(tally);
-        else if (elapsed < roundMs) count *= 2;
-      },
-    },
-  );
+  const { time, iterations } = settings;
+  const bench = new Bench({ time, iterations, warmup: false, throws: true });
+  bench.add('round', async () => {
+    rounds.push(await round(count));
+  });
   const [{ result }] = await bench.run();
+  for (const tally of rounds) check(count, tally);
 
-  if (tally.trips) return latencyOf(rounds.map(({ trips }) => trips.sort()));
+  if (rounds[0].trips) return latencyOf(rounds.map(({ trips }) => trips.sort()));
   const { p50, mad } = result.latency;
   return { rate: (count / p50) * 1000, spread: mad / p50, rounds: rounds.length, count };
+}
+
+/** Doubles the round until starting one costs next to nothing, and returns its size. */
+async function warmUp(round, check, smallest, { roundMs, warmupMs }) {
+  let count = smallest;
+  let spent = 0;
+  // One long round may be only cold code or a busy machine, so it takes three in a row.
+  for (let longRounds = 0; longRounds < 3 || spent < warmupMs; ) {
+    const began = performance.now();
+    const tally = await round(count);
+    const elapsed = performance.now() - began;
+    check(count, tally);
+    spent += elapsed;
+    longRounds = elapsed < roundMs ? 0 : longRounds + 1;
+    if (longRounds === 0) count *= 2;
+  }
+  return count;
 }
 
 function latencyOf(rounds) {

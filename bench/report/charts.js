@@ -16,7 +16,7 @@ export function charts({ cases, setting }) {
 
 /** Two columns of small bar charts, one for each case. */
 function byCase(cases, footer) {
-  const [gap, nameWidth, barWidth, rowHeight] = [36, 176, 140, 16];
+  const [gap, nameWidth, barWidth, rowHeight] = [36, 186, 134, 16];
   const columnWidth = (WIDTH - 2 * MARGIN - gap) / 2;
   const panels = cases.filter((entry) => entry.number && entry.contenders.some((c) => c.rate));
   if (panels.length === 0) return undefined;
@@ -24,7 +24,7 @@ function byCase(cases, footer) {
   const body = [];
   const bottoms = [TOP, TOP];
   for (const [i, entry] of panels.entries()) {
-    const column = i < panels.length / 2 ? 0 : 1;
+    const column = i < Math.max(panels.length >> 1, 1) ? 0 : 1;
     const x = MARGIN + column * (columnWidth + gap);
     let y = bottoms[column] + 14;
     const { ours, peer } = rivals(entry);

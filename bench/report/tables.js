@@ -64,7 +64,7 @@ function target(goal, reached, suffix = '') {
 
 function memoryRow({ title, value, unit, limit, failed }) {
   if (failed) return [title, `FAILED: ${failed}`];
-  const measured = digits(Math.round(value * 1000) / 1000 || 0);
+  const measured = digits(Math.round(value * 1000) / 1000);
   return [title, measured + unit, `${limit}${unit} ${mark(value < limit)}`];
 }
 
