@@ -1,7 +1,9 @@
-import { execFile, spawnSync } from 'node:child_process';
+import { execFile, spawn, spawnSync } from 'node:child_process';
+import { once } from 'node:events';
 import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
+import { text } from 'node:stream/consumers';
 import { fileURLToPath } from 'node:url';
 import { afterAll, describe, expect, test } from 'vitest';
 import { Counter } from '../examples/word-count/counter.js';
@@ -95,6 +97,13 @@ describe('the command', () => {
     const { code, stdout } = await wordCount([name], 'b a b\n');
     expect(code).toBe(0);
     expect(stdout).toMatch(/3 {2}words[\s\S]*2 {2}b\n +1 {2}a\n[\s\S]*postMessage +not run/);
+  });
+
+  test('stops quietly when nobody reads its output', async () => {
+    const child = spawn(process.execPath, [main, main]);
+    child.stdout.destroy();
+    const [stderr, [code]] = await Promise.all([text(child.stderr), once(child, 'close')]);
+    expect({ code, stderr }).toEqual({ code: 0, stderr: '' });
   });
 
   test("under npm start, finds a file in the user's folder and prints only the object", async () => {

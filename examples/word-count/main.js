@@ -93,6 +93,9 @@ async function main() {
   }
 }
 
+// As in `npm start | head`: nobody wants the rest.
+process.stdout.on('error', (error) => process.exit(error.code === 'EPIPE' ? 0 : 1));
+
 try {
   await main();
 } catch (error) {
