@@ -15,7 +15,10 @@ const postMessage = contender('postMessage', 'post-message', 'stream');
 const batched = contender('postMessage, batches of 256', 'post-message', 'stream', BATCH);
 const transfer = contender('postMessage, transfer', 'post-message', 'stream', { transfer: true });
 const broadcastChannel = contender('BroadcastChannel', 'post-message', 'broadcastChannel');
-const multithreading = contender('multithreading', 'multithreading', 'stream', { needsNode: 22 });
+const multithreading = contender('multithreading', 'multithreading', 'stream', {
+  needsNode: 22,
+  smallestRound: 2048,
+});
 const emitter = (name) => contender(name, 'events', 'emit', { emitter: name });
 
 const doubles = { payload: 'double' };

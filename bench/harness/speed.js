@@ -3,7 +3,7 @@ import { start } from './contender.js';
 import { clockCost, percentile } from './stopwatch.js';
 
 // The warm-up is long because the compiler has to share the cores with the busy threads.
-const FULL = { roundMs: 40, warmupMs: 700, time: 1000, iterations: 9 };
+const FULL = { roundMs: 40, warmupMs: 700, time: 800, iterations: 9 };
 const QUICK = { roundMs: 10, warmupMs: 250, time: 100, iterations: 3 };
 const PERCENTILES = [50, 75, 90, 99, 99.9];
 
