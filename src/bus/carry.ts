@@ -1,4 +1,4 @@
-import { ChannelError, ClosedError, EMPTY, type Receiver, type Sender } from '../index.js';
+import { AbortError, ClosedError, EMPTY, type Receiver, type Sender } from '../index.js';
 import { checkEnd, checkType, isThenable } from './check.js';
 import { type ErrorOptions, type Report, reporterOf } from './report.js';
 import { isCancellation } from './signal.js';
@@ -38,20 +38,22 @@ export function carry<T, U>(
   translate: Translate<T, NoInfer<U>>,
   options?: CarryOptions,
 ): Task<void>;
-export function carry(
+export function carry<U>(
   rx: Receiver<unknown>,
-  tx: Sender<unknown>,
+  tx: Sender<U>,
   translate?: Translate<unknown, unknown>,
   options: CarryOptions = {},
 ): Task<void> {
   checkEnd('rx', rx, 'receiver');
   checkEnd('tx', tx, 'sender');
   if (translate !== undefined) checkType('translate', translate, 'function');
-  return new Carrier(rx, tx, translate, reporterOf(options), options);
+  return new Carrier(rx, tx as Sender<unknown>, translate, reporterOf(options), options);
 }
 
 class Carrier extends Job<void> {
   private readonly context = { signal: this.signal };
+  /** The error of the send that failed, as against one from `translate`. */
+  private refusal: unknown;
 
   constructor(
     private readonly rx: Receiver<unknown>,
@@ -61,40 +63,51 @@ class Carrier extends Job<void> {
     options: CarryOptions,
   ) {
     super(options.name ?? 'carry', options);
-    this.start(() => (options.preventClose ? this.move() : this.moveAndClose()));
+    this.start(() => (options.preventClose ? this.moveOnly() : this.moveAndClose()));
+  }
+
+  /** With no end to pass it to, a closure with a reason, or of `tx`, is a failure. */
+  private async moveOnly(): Promise<void> {
+    const closure = await this.move();
+    if (closure !== undefined) throw closure;
   }
 
   private async moveAndClose(): Promise<void> {
     const { rx, tx, signal } = this;
     // Without this, an idle carrier would learn of the closure only by losing a message to it.
     tx.closed().then(() => signal.aborted || this.abort(refusalOf(tx)));
+    let reason: unknown;
     try {
-      await this.move();
+      reason = (await this.move())?.cause;
     } catch (error) {
-      if (this.isCancelled && isCancellation(error, signal)) return;
-      const isClosure = rx.isClosed && error instanceof ClosedError;
-      const isRefusal =
-        tx.isClosed && (error instanceof ClosedError || isCancellation(error, signal));
-      const reason = isRefusal ? refusalOf(tx).cause : isClosure ? error.cause : error;
-      rx.close(reason);
-      tx.close(reason);
-      if (!isClosure && !isRefusal) throw error;
+      reason = error;
+      throw error;
     } finally {
+      if (!this.isCancelled) rx.close(reason);
       this.abort();
-      tx.close();
+      tx.close(reason);
     }
   }
 
-  private async move(): Promise<void> {
-    for await (const value of this.rx.values({ signal: this.signal, preventClose: true })) {
-      try {
+  /** Returns the error of the closure that ended it, if any. Throws only for a failure. */
+  private async move(): Promise<ClosedError | undefined> {
+    const { signal } = this;
+    let held: [unknown] | undefined;
+    try {
+      for await (const value of this.rx.values({ signal, preventClose: true })) {
+        held = [value];
         await this.deliver(value);
-      } catch (error) {
-        if (error instanceof ClosedError || isCancellation(error, this.signal)) {
-          this.report(withHeld(error, value), this.name);
-        }
-        throw error;
+        held = undefined;
       }
+      return undefined;
+    } catch (error) {
+      const isTranslating = held !== undefined && error !== this.refusal;
+      const isClosure = error instanceof ClosedError && !isTranslating;
+      if (!isClosure && !isCancellation(error, signal)) throw error;
+      if (held !== undefined)
+        this.report(isTranslating ? interrupted(held, error) : error, this.name);
+      if (this.isCancelled) return undefined;
+      return isClosure ? error : signal.reason;
     }
   }
 
@@ -106,30 +119,31 @@ class Carrier extends Job<void> {
     else if (result !== undefined && result !== EMPTY) await this.send(result);
   }
 
-  private send(value: unknown): Promise<void> {
-    return this.tx.send(value, this.context);
+  private async send(value: unknown): Promise<void> {
+    try {
+      await this.tx.send(value, this.context);
+    } catch (error) {
+      this.refusal = error;
+      throw error;
+    }
   }
 }
 
 function isGenerator(value: unknown): value is Generator | AsyncGenerator {
-  const tag = (value as Generator & { [Symbol.toStringTag]?: string })?.[Symbol.toStringTag];
+  const tag = (value as { [Symbol.toStringTag]?: string } | undefined)?.[Symbol.toStringTag];
   return tag === 'Generator' || tag === 'AsyncGenerator';
 }
 
 /** The error that the closed sender `tx` gives, which is where the reason for its closure is. */
-function refusalOf(tx: Sender<unknown>): ClosedError {
+function refusalOf(tx: Sender<unknown>): unknown {
   try {
-    tx.trySend(undefined);
+    tx.trySendMany([]);
   } catch (error) {
-    if (error instanceof ClosedError) return error;
+    return error;
   }
-  return new ClosedError('The channel is closed');
 }
 
-/** `error` if it has the message that was not sent, or else an error with the untranslated one. */
-function withHeld(error: unknown, value: unknown): ChannelError {
-  if (error instanceof ChannelError && error.unsent.length > 0) return error;
-  const held = new ClosedError('The carrier ended while it was translating', { cause: error });
-  held.unsent = [value];
-  return held;
+function interrupted(unsent: unknown[], cause: unknown): AbortError {
+  const error = new AbortError('The carrier ended while it was translating', { cause });
+  return Object.assign(error, { unsent });
 }

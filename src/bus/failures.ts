@@ -3,11 +3,12 @@ import { stemsFrom } from './signal.js';
 
 /** The failures of work that runs side by side. */
 export class Failures {
-  private readonly errors: unknown[] = [];
+  private errors: unknown[] = [];
 
-  /** Keeps `error`, unless it only passes on an earlier one. */
+  /** Keeps `error`. Of two errors where one only passes the other on, keeps the original. */
   add(error: unknown): void {
-    if (!this.errors.some((earlier) => stemsFrom(error, earlier))) this.errors.push(error);
+    if (this.errors.some((earlier) => stemsFrom(error, earlier))) return;
+    this.errors = [...this.errors.filter((earlier) => !stemsFrom(earlier, error)), error];
   }
 
   /** Throws the failure if there was one, or an `AggregateError` of several. */

@@ -1,4 +1,4 @@
-import { mpsc } from 'ringway';
+import { ClosedError, codec, mpsc } from 'ringway';
 import { carry } from 'ringway/bus';
 import { expect, test } from 'vitest';
 import { random } from '../support/random.js';
@@ -75,6 +75,26 @@ test('a failed translation fails the task and closes both sides with the error',
   await expect(carrier.done).rejects.toBe(boom);
   await expect(sink.recv()).rejects.toMatchObject({ cause: boom });
   await expect(source.send(2)).rejects.toMatchObject({ cause: boom });
+});
+
+test("some other channel's closure in a translation is a failure too", async () => {
+  const closed = new ClosedError('elsewhere');
+  const { source, carrier } = carrying([1], 1, () => Promise.reject(closed));
+  source.close();
+  await expect(carrier.done).rejects.toBe(closed);
+});
+
+test('a shared target passes its reason upstream, and a value that it refuses fails', async () => {
+  const start = () => {
+    const [[source, rx], [tx, sink]] = [mpsc.bounded(1), mpsc.shared(1, { codec: codec.u8 })];
+    return { source, sink, done: carry(rx, tx).done };
+  };
+  const [closing, refusing] = [start(), start()];
+  closing.sink.close('why');
+  await closing.done;
+  await expect(closing.source.send(1)).rejects.toMatchObject({ cause: 'why' });
+  refusing.source.trySend(-1);
+  await expect(refusing.done).rejects.toMatchObject({ name: 'EncodeError', unsent: [-1] });
 });
 
 test('whenever it is cancelled, each message is delivered, reported or unread', async () => {

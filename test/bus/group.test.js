@@ -62,6 +62,18 @@ test('separate failures are all kept', async () => {
   expect((await failureOf(all.done)).errors).toEqual([boom, other]);
 });
 
+test('a failure wins over a closure that it caused, even one that arrives first', async () => {
+  const [tx, rx] = mpsc.bounded(1);
+  const all = group('g');
+  all.task('reader', () => rx.recv());
+  all.task('writer', async (signal) => {
+    tx.close(boom);
+    await aborted(signal);
+    throw boom;
+  });
+  expect(await failureOf(all.done)).toBe(boom);
+});
+
 test('a channel that a cancelled sibling closes is no failure', async () => {
   const [tx, rx] = mpsc.bounded(0);
   const all = group('g');
