@@ -2,6 +2,8 @@ import { AbortError, ClosedError, mpsc, spsc, TimeoutError } from 'ringway';
 import { actor, connect, serve } from 'ringway/bus';
 import { timesOut } from 'ringway/testing';
 import { describe, expect, test, vi } from 'vitest';
+import { random } from '../support/random.js';
+import { seedFor } from '../support/seed.js';
 import { aborted, errorLog, failureOf, gate, listenersOf, ODD_NAMES, turn } from './support.js';
 
 const boom = new Error('boom');
@@ -213,6 +215,21 @@ test('a local call that times out in the mailbox is never handled', async () => 
   hold.open();
   await it.stop();
   expect(handled).not.toHaveBeenCalled();
+});
+
+test('replies find their callers in any order, around one that waits throughout', async () => {
+  const below = random(seedFor('replies'));
+  const it = actor({ wait: (reply, { later }) => later(reply) });
+  const open = [];
+  const checks = [];
+  for (let n = 0; n < 6000; n++) {
+    const reply = gate();
+    open.push(() => reply.open(n));
+    checks.push(it.call('wait', reply.promise).then((value) => value === n));
+    if (n > 0 && below(2) === 0) await open.splice(1 + below(open.length - 1), 1)[0]();
+  }
+  for (const each of open) each();
+  expect(await Promise.all(checks)).not.toContain(false);
 });
 
 test('calls in a tight loop let timers run', async () => {

@@ -4,6 +4,8 @@ import { createRouter } from 'ringway/bus';
 import { spawn } from 'ringway/node';
 import { timesOut } from 'ringway/testing';
 import { describe, expect, test } from 'vitest';
+import { random } from '../support/random.js';
+import { seedFor } from '../support/seed.js';
 import { errorLog, failureOf, gate, turn } from './support.js';
 import { handlers } from './workers/handlers.js';
 
@@ -53,6 +55,18 @@ describe.each([
     for (const hops of [500, 501]) await router.send('hop', hops);
     await router.stop();
     expect([results.length, new Set(results).size]).toEqual([2, workers ? 2 : 1]);
+  });
+
+  test('stop loses nothing, wherever the messages are when it comes', async () => {
+    const below = random(seedFor('router'));
+    for (let round = 0; round < (workers ? 4 : 100); round++) {
+      const { router, results, seen } = start({ workers, capacity: 8 });
+      const count = 1 + below(6);
+      for (let i = 0; i < count; i++) await router.send('hop', below(40));
+      for (let turns = below(3); turns > 0; turns--) await turn();
+      await router.stop();
+      expect([results.length, seen]).toEqual([count, []]);
+    }
   });
 
   test("a handler's error is reported, and the router goes on", async () => {

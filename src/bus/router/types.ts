@@ -1,5 +1,5 @@
 import type { Receiver, Sender, WaitOptions } from '../../index.js';
-import type { ActorReply, ActorRequest, Server } from '../actor/types.js';
+import type { ActorReply, Server } from '../actor/types.js';
 import type { NameOf, Payload } from '../handlers.js';
 import type { ErrorOptions } from '../report.js';
 import type { SignalOptions } from '../signal.js';
@@ -115,6 +115,6 @@ export interface RouterData {
   readonly tap: Sender<Routed> | undefined;
   /** Carries errors. A report with no failure says that a send has had to wait. */
   readonly reports: Sender<ActorReply>;
-  readonly requests: Receiver<ActorRequest>;
-  readonly replies: Sender<ActorReply>;
+  readonly requests: Receiver<unknown>;
+  readonly replies: Sender<unknown>;
 }

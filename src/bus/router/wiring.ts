@@ -1,5 +1,5 @@
 import { type Cloneable, mpsc, type Receiver, type Sender } from '../../index.js';
-import type { ActorReply, ActorRequest } from '../actor/types.js';
+import type { ActorReply } from '../actor/types.js';
 import { INPUT, type Plan } from './plan.js';
 import type { Routed, RouterData, RouterOptions } from './types.js';
 
@@ -10,7 +10,7 @@ export interface Wiring {
     name: string;
     file?: string | URL;
     data: RouterData;
-    control: [Sender<ActorRequest>, Receiver<ActorReply>];
+    control: [Sender<unknown>, Receiver<unknown>];
   }[];
   readonly reports: Receiver<ActorReply>;
   readonly traffic: Receiver<Routed> | undefined;
@@ -58,8 +58,8 @@ export function wire({ routes, places }: Plan, options: RouterOptions): Wiring {
   const [tap, traffic] = options.tap === undefined ? [] : forMessages(hasWorkers);
 
   const wired = places.map(({ name, file }, here): Wiring['places'][number] => {
-    const [requestsTx, requests] = forControl<ActorRequest>(here > 0);
-    const [replies, repliesRx] = forControl<ActorReply>(here > 0);
+    const [requestsTx, requests] = forControl(here > 0);
+    const [replies, repliesRx] = forControl(here > 0);
     const data: RouterData = {
       routes,
       inboxes: inboxesOf[here].map(({ name, rx }) => [name, rx]),
