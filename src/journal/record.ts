@@ -62,7 +62,9 @@ class Recorder extends Job<void> {
         this.signal.throwIfAborted();
         await this.recordTo(new LockedFile(path));
       } catch (error) {
-        if (this.isFailure(error) && !options.preventClose) rx.close(error);
+        if (!this.isFailure(error)) return;
+        (error as { unsent?: unknown[] }).unsent ??= [];
+        if (!options.preventClose) rx.close(error);
         throw error;
       }
     });

@@ -93,5 +93,6 @@ test('the error closes the channel, on either side', async () => {
   writeFileSync(path, 'text');
   const [tx, rx] = mpsc.bounded(1);
   const refusal = await failureOf(record(rx, path).done);
+  expect(refusal.unsent).toEqual([]);
   expect((await failureOf(tx.send(1))).cause).toBe(refusal);
 });
