@@ -39,10 +39,10 @@ export function replay<T>(
   return new Replayer(file, tx, from, { ...options });
 }
 
-class Replayer extends Job<void> {
+class Replayer<T> extends Job<void> {
   constructor(
     path: string,
-    private readonly tx: Sender<unknown>,
+    private readonly tx: Sender<T>,
     private readonly from: number,
     private readonly options: ReplayOptions,
   ) {
@@ -95,11 +95,11 @@ class Replayer extends Job<void> {
     while (await scanner.fill(limit)) {
       signal.throwIfAborted();
       while (scanner.index < from && scanner.next());
-      let values: unknown[];
+      let values: T[];
       do {
         values = [];
         try {
-          while (values.length < Limit.Values && scanner.next()) values.push(scanner.value());
+          while (values.length < Limit.Values && scanner.next()) values.push(scanner.value() as T);
         } finally {
           // Those before a record that cannot be decoded are sent too.
           await tx.sendMany(values, { signal });

@@ -47,7 +47,7 @@ export class CorePublisher extends Publisher {
 }
 
 /** Its buffer is the line of sends that wait on the channel, which keeps them in order. */
-export class CoreSubscriber extends Subscriber {
+export class CoreSubscriber<T> extends Subscriber<T> {
   private readonly waiting = new Set<Promise<void>>();
   /** The values that were waiting when the task was cancelled or the channel closed. */
   private readonly unsent: unknown[] = [];

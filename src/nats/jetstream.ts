@@ -63,7 +63,7 @@ export class StreamPublisher extends Publisher {
 }
 
 /** Pulls as many messages as the channel has room for, and acks each once the channel has it. */
-export class StreamSubscriber extends Subscriber {
+export class StreamSubscriber<T> extends Subscriber<T> {
   private get isRunning(): boolean {
     return !this.signal.aborted && !this.connection.isClosed() && !this.connection.isDraining();
   }

@@ -25,7 +25,7 @@ export interface FromNatsTask extends NatsTask {
 }
 
 /** Turns messages into a channel's values, and closes the channel. Subclasses get the messages. */
-export abstract class Subscriber extends Job<void> implements FromNatsTask {
+export abstract class Subscriber<T> extends Job<void> implements FromNatsTask {
   dropped = 0;
   readonly ready: Promise<void>;
   protected becomeReady!: () => void;
@@ -39,7 +39,7 @@ export abstract class Subscriber extends Job<void> implements FromNatsTask {
   constructor(
     protected readonly connection: NatsConnection,
     subject: string,
-    protected readonly tx: Sender<unknown>,
+    protected readonly tx: Sender<T>,
     protected readonly options: FromNatsOptions,
   ) {
     super(options.name ?? 'fromNats', options);
@@ -78,12 +78,11 @@ export abstract class Subscriber extends Job<void> implements FromNatsTask {
   }
 
   /** What to send for `message`, or `EMPTY`, once reported, if it cannot be read. */
-  protected decode(message: { subject: string; data: Uint8Array }): unknown {
+  protected decode(message: { subject: string; data: Uint8Array }): T | typeof EMPTY {
     try {
       const value = decode(message, this.options.codec);
-      return this.topicAt === undefined
-        ? value
-        : { topic: message.subject.slice(this.topicAt), value };
+      if (this.topicAt === undefined) return value as T;
+      return { topic: message.subject.slice(this.topicAt), value } as T;
     } catch (error) {
       this.drop(error);
       return EMPTY;
