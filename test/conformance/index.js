@@ -28,6 +28,7 @@ import './cases/same-tick.js';
 import './cases/seal.js';
 import './cases/select-threads.js';
 import './cases/select.js';
+import './cases/stalls.js';
 import './cases/starvation.js';
 import './cases/streams.js';
 import './cases/surface.js';
