@@ -4,8 +4,16 @@ import { runCases } from '../run-cases.js';
 import { webHost } from './host.js';
 
 const runJob = serveJobs((message) => postMessage(message));
+let willCollect = false;
 
 addEventListener('message', async ({ data }) => {
-  if (data.settings === undefined) runJob(data);
-  else postMessage(await runCases(webHost, data.settings));
+  if (data.settings !== undefined) return postMessage(await runCases(webHost, data.settings));
+  await runJob(data);
+  // A page has a budget for shared memory, and an idle worker would never give up its garbage.
+  if (willCollect) return;
+  willCollect = true;
+  setTimeout(() => {
+    willCollect = false;
+    gc();
+  }, 200);
 });
