@@ -60,16 +60,14 @@ function choose(filters, { only, quick }) {
 }
 
 async function measure({ cases, checks }, { quick, node }) {
-  const steps = [...cases.flatMap((entry) => entry.contenders), ...checks.flatMap((c) => c.jobs)];
-  const finished = new Map();
   let step = 0;
 
-  /** A job that several cases share runs once. */
-  async function run(label, job) {
-    const key = JSON.stringify(job);
-    progress(`[${++step}/${steps.length}] ${label}`);
-    if (!finished.has(key)) finished.set(key, await launch({ ...job, quick }, node));
-    return finished.get(key);
+  function run(label, jobs) {
+    progress(`[${++step}/${cases.length + checks.length}] ${label}`);
+    return launch(
+      jobs.map((job) => ({ ...job, quick })),
+      node,
+    );
   }
 
   const machine = `${cpus()[0]?.model.trim()}, ${availableParallelism()} CPUs`;
@@ -80,16 +78,21 @@ async function measure({ cases, checks }, { quick, node }) {
     memory: [],
   };
   for (const entry of cases) {
-    const contenders = [];
-    for (const { name, part, ...contender } of entry.contenders) {
-      const result = await run(`${entry.title}: ${name}`, { probe: 'speed', contender });
-      contenders.push({ name, part, size: contender.options.size, ...result });
-    }
+    const jobs = entry.contenders.map(({ name, part, ...contender }) => ({
+      probe: 'speed',
+      contender,
+    }));
+    const figures = await run(entry.title, jobs);
+    const contenders = entry.contenders.map(({ name, part, options }, i) => ({
+      name,
+      part,
+      size: options.size,
+      ...figures[i],
+    }));
     results.cases.push({ ...entry, contenders });
   }
   for (const { jobs, value = ([only]) => only.value, ...check } of checks) {
-    const parts = [];
-    for (const job of jobs) parts.push(await run(check.title, job));
+    const parts = await run(check.title, jobs);
     const result = parts.find((part) => part.failed) ?? { value: value(parts) };
     results.memory.push({ ...check, ...result });
   }

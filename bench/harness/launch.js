@@ -5,8 +5,22 @@ import { fileURLToPath } from 'node:url';
 const CHILD = fileURLToPath(new URL('./child.js', import.meta.url));
 const PATIENCE_SECONDS = 90;
 
-/** Runs a probe in a new process. Gives its result, or why it `failed` or was `skipped`. */
-export async function launch(job, nodeFlags) {
+/**
+ * Runs each job in a process of its own, and gives its result, or why it `failed` or was `skipped`.
+ * One process runs at a time, and they take turns round by round. A machine's speed drifts from one
+ * second to the next, and this way the drift is the same for all.
+ */
+export async function launch(jobs, nodeFlags) {
+  const processes = jobs.map((job) => turnsOf(job, nodeFlags));
+  const results = [];
+  while (processes.some((_, i) => results[i] === undefined)) {
+    for (const [i, turns] of processes.entries()) results[i] ??= (await turns.next()).value;
+  }
+  return results;
+}
+
+/** Yields each time that the job's process waits for its next turn, and returns its result. */
+async function* turnsOf(job, nodeFlags) {
   const { oneCpu, needsNode = 0 } = job.contender?.options ?? {};
   if (Number.parseInt(process.versions.node, 10) < needsNode) {
     return { skipped: `needs Node ${needsNode} or later` };
@@ -21,17 +35,21 @@ export async function launch(job, nodeFlags) {
   // What the child prints (--trace-deopt, say) goes to stderr, clear of the tables.
   const child = spawn(command[0], command.slice(1), {
     stdio: ['ignore', 2, 2, 'ipc'],
-    timeout: PATIENCE_SECONDS * 1000,
-    killSignal: 'SIGKILL',
   });
-  let result;
-  child.once('message', (message) => {
-    result = message;
-  });
-  const [code, signal] = await once(child, 'close');
-  if (result) return result;
-  if (child.killed) return { failed: `still waiting for messages after ${PATIENCE_SECONDS} s` };
-  return { failed: `the process ended with ${signal ?? `code ${code}`}` };
+  const closed = once(child, 'close');
+  for (;;) {
+    const timer = setTimeout(() => child.kill('SIGKILL'), PATIENCE_SECONDS * 1000);
+    const [message] = await Promise.race([once(child, 'message'), closed.then(() => [])]);
+    clearTimeout(timer);
+    if (message !== 'waiting') {
+      const [code, signal] = await closed;
+      if (child.killed) return { failed: `still waiting for messages after ${PATIENCE_SECONDS} s` };
+      return message ?? { failed: `the process ended with ${signal ?? `code ${code}`}` };
+    }
+    yield;
+    // If it has died meanwhile, `closed` says so.
+    child.send('go', () => {});
+  }
 }
 
 function firstCpu() {

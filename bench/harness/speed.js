@@ -1,10 +1,11 @@
+import { once } from 'node:events';
 import { Bench } from 'tinybench';
 import { start } from './contender.js';
 import { clockCost, percentile } from './stopwatch.js';
 
 // The warm-up is long because the compiler has to share the cores with the busy threads.
-const FULL = { roundMs: 40, warmupMs: 700, time: 800, iterations: 9 };
-const QUICK = { roundMs: 10, warmupMs: 250, time: 100, iterations: 3 };
+const FULL = { roundMs: 40, warmupMs: 700, iterations: 15 };
+const QUICK = { roundMs: 10, warmupMs: 250, iterations: 5 };
 const PERCENTILES = [50, 75, 90, 99, 99.9];
 
 /** Times a contender. Gives `rate` in messages a second, or `latency` in µs by percentile. */
@@ -14,11 +15,14 @@ export async function speed({ contender, quick }) {
   const count = await warmUp(round, check, contender.options.smallestRound ?? 16, settings);
 
   const rounds = [];
-  const { time, iterations } = settings;
-  const bench = new Bench({ time, iterations, warmup: false, throws: true });
-  bench.add('round', async () => {
-    rounds.push(await round(count));
+  const bench = new Bench({
+    time: 0,
+    iterations: settings.iterations,
+    warmup: false,
+    throws: true,
   });
+  const play = async () => rounds.push(await round(count));
+  bench.add('round', play, { beforeEach: nextTurn });
   const [{ result }] = await bench.run();
   for (const tally of rounds) check(count, tally);
 
@@ -42,6 +46,12 @@ async function warmUp(round, check, smallest, { roundMs, warmupMs }) {
     if (longRounds === 0) count *= 2;
   }
   return count;
+}
+
+/** Lets the case's other contenders play a round: see `launch`. */
+function nextTurn() {
+  process.send('waiting');
+  return once(process, 'message');
 }
 
 function latencyOf(rounds) {
