@@ -8,15 +8,25 @@ import { mpmcFlavor } from './mpmc/index.js';
 import { mpscFlavor } from './mpsc/index.js';
 import { oneshotFlavor } from './oneshot/index.js';
 import { SharedChannel } from './shared/channel.js';
-import type { Flavor } from './shared/flavor.js';
+import type { FlavorOf } from './shared/flavor.js';
 import { Side } from './shared/layout.js';
 import { Seat } from './shared/seat.js';
-import type { Spec } from './shared/spec.js';
+import type { TopologyName } from './shared/spec.js';
 import { dataOf, type Token } from './shared/token.js';
 import { spmcFlavor } from './spmc/index.js';
 import { spscFlavor } from './spsc/index.js';
 import { topicFlavor } from './topic/index.js';
 import { watchFlavor } from './watch/index.js';
+
+const FLAVORS: Record<TopologyName, FlavorOf> = {
+  spsc: spscFlavor,
+  mpsc: mpscFlavor,
+  mpmc: mpmcFlavor,
+  spmc: spmcFlavor,
+  topic: topicFlavor,
+  oneshot: oneshotFlavor,
+  watch: watchFlavor,
+};
 
 /** What the codec of handle `H` carries. On a topic channel that is any topic's value. */
 type Carried<H> = H extends { publish: unknown } | { subscribe: unknown }
@@ -38,18 +48,6 @@ export function attach<H>(
   const wire = wireOf(reviveCodec(spec.codec, options?.codec as Codec<never> | undefined));
   const seat = new Seat(SharedChannel.open(buffer, spec, wire, id), side, index, ticket);
   if (!seat.attach()) throw new ClosedError('This token has already been attached or revoked');
-  const flavor = flavorOf(spec);
+  const flavor = FLAVORS[spec.topology](spec, wire);
   return (side === Side.Sender ? new flavor.Sender(seat) : new flavor.Receiver(seat, memo)) as H;
-}
-
-function flavorOf({ topology, capacity }: Spec): Flavor {
-  return {
-    spsc: spscFlavor,
-    mpsc: mpscFlavor,
-    mpmc: mpmcFlavor(capacity),
-    spmc: spmcFlavor,
-    topic: topicFlavor,
-    oneshot: oneshotFlavor,
-    watch: watchFlavor,
-  }[topology];
 }

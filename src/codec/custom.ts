@@ -24,7 +24,7 @@ function sizeOf<T>(codec: Codec<T>, value: T): number {
 /** Drives a user's codec straight on a ring. */
 export class CustomWire<T> implements Wire<T> {
   readonly scalar = Scalar.None;
-  /** Whether the codec holds a window on the ring, whose cursors have yet to move past it. */
+  /** Whether the codec is writing to a place in the ring that has yet to be published. */
   private busy = false;
 
   constructor(private readonly codec: Codec<T>) {}
@@ -42,7 +42,6 @@ export class CustomWire<T> implements Wire<T> {
   }
 
   write(value: T, memory: Memory, offset: number, size: number): void {
-    if (this.busy) throw encodeError(reentered());
     this.busy = true;
     try {
       this.codec.write(value, new Uint8Array(memory.buffer, offset, size));
@@ -54,20 +53,16 @@ export class CustomWire<T> implements Wire<T> {
   }
 
   read(memory: Memory, offset: number, size: number): T {
-    if (this.busy) throw decodeError(reentered());
-    this.busy = true;
     try {
       return this.codec.read(new Uint8Array(memory.buffer, offset, size));
     } catch (thrown) {
       throw decodeError(thrown);
-    } finally {
-      this.busy = false;
     }
   }
 }
 
 function reentered(): Error {
-  return new Error("a codec's write or read cannot use the channel that called it");
+  return new Error("a codec's write cannot send on its own channel");
 }
 
 /** A user's codec inside a built-in one: its size, then its bytes. */

@@ -29,9 +29,10 @@ const UNCLONEABLE = /* @__PURE__ */ Symbol(
  * What every sender and receiver has. The abstract members here, with `push` in `BaseSender` and
  * `pop` in `BaseReceiver`, are the queue contract: all that a topology has to supply.
  *
- * Topologies extend the handle, and do not sit behind a field of it, for speed. Where a caller uses
- * one kind of handle, V8 then knows which `push` it means and inlines it, however many other kinds
- * the program has.
+ * Topologies extend the handle, and do not sit behind a field of it, for speed. Code here sees every
+ * kind of handle that a program has, so each property that it reads costs V8 a table look-up. The
+ * busiest kinds therefore repeat the opening of `trySend` or `tryRecv`, which all the single forms
+ * go through, in a copy that sees only them.
  */
 export abstract class Handle implements Endpoint {
   /** The first field, so that cloning fails on this one. */
@@ -96,6 +97,10 @@ export abstract class Handle implements Endpoint {
 
   [Symbol.dispose](): void {
     this.close();
+  }
+
+  get [Symbol.toStringTag](): string {
+    return this.label;
   }
 
   toString(): string {

@@ -45,9 +45,11 @@ export class Commitment {
     const { standing } = this;
     if (standing === null || !operation.handle.meeting || meetingOf(standing).isMet()) return false;
     const presence = this.presence(standing);
+    const isUnshown = (each: Operation): boolean =>
+      this.operations.length > 1 && !this.interested.has(meetingOf(each));
     return (
       presence !== Presence.Ready &&
-      this.candidates().every((each) => this.presence(each) <= presence)
+      !this.candidates().some((each) => isUnshown(each) || this.presence(each) > presence)
     );
   }
 

@@ -10,7 +10,7 @@ import { waitAsync, waitSync } from './wait.js';
 /** Every way to receive, written once over `pop`. */
 export abstract class BaseReceiver<T> extends Handle implements Receiver<T> {
   /** An error that came after a batch had taken values. The next receive throws it. */
-  private postponed: unknown = undefined;
+  protected postponed: unknown = undefined;
 
   /** Takes the next value, or returns `EMPTY`. Throws `ClosedError` once closed and drained. */
   abstract pop(): T | typeof EMPTY;
@@ -23,9 +23,11 @@ export abstract class BaseReceiver<T> extends Handle implements Receiver<T> {
   }
 
   tryRecv(): T | typeof EMPTY {
-    if (this.refusal === undefined && this.line.first === null && this.postponed === undefined) {
-      return this.pop();
-    }
+    return this.tryRecvInFull();
+  }
+
+  /** `tryRecv` with no short cut, for an override to fall back on. */
+  protected tryRecvInFull(): T | typeof EMPTY {
     return this.isMyTurn() ? this.take() : EMPTY;
   }
 

@@ -20,10 +20,19 @@ export abstract class BaseSender<T> extends Handle implements Sender<T> {
     return this.push(checked(values[from])) ? 1 : 0;
   }
 
+  /** After `push` has found no room: false if it certainly would again. This saves encoding anew. */
+  isWorthRetrying(): boolean {
+    return true;
+  }
+
   trySend(value: T): boolean {
+    return this.trySendInFull(value);
+  }
+
+  /** `trySend` with no short cut, for an override to fall back on. */
+  protected trySendInFull(value: T): boolean {
     try {
-      const isMyTurn = (this.refusal === undefined && this.line.first === null) || this.isMyTurn();
-      return isMyTurn && this.push(checked(value));
+      return this.isMyTurn() && this.push(checked(value));
     } catch (error) {
       throw withUnsent(error, [value]);
     }
@@ -75,7 +84,7 @@ export abstract class BaseSender<T> extends Handle implements Sender<T> {
 
   private sendBlocking(value: T, options: BlockOptions | undefined): void {
     for (let round = 0; options?.timeout !== 0 && this.line.spin(round); round++) {
-      if (this.trySend(value)) return;
+      if (this.isWorthRetrying() && this.trySend(value)) return;
     }
     waitSync(new Send(this, [value]), options, 'send()');
   }
@@ -101,6 +110,7 @@ export function withUnsent(error: unknown, unsent: unknown[]): unknown {
 export class Send<T> extends Operation<void> {
   sent = 0;
   private readonly count: number;
+  private isStalled = false;
 
   constructor(
     private readonly sender: BaseSender<T>,
@@ -116,8 +126,10 @@ export class Send<T> extends Operation<void> {
   step(): undefined | typeof EMPTY {
     while (this.sent < this.count) {
       this.sender.assertOpen();
+      if (this.isStalled && !this.sender.isWorthRetrying()) return EMPTY;
       const added = this.sender.pushRun(this.values, this.sent);
-      if (added === 0) return EMPTY;
+      this.isStalled = added === 0;
+      if (this.isStalled) return EMPTY;
       this.sent += added;
     }
   }

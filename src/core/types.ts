@@ -42,11 +42,12 @@ export interface Endpoint extends Disposable {
  * The sending end of a channel. A send that fails is never delivered, and its error has the values
  * in `unsent`. Every form throws `ClosedError` once the channel is closed.
  */
-export interface Sender<T> extends Endpoint {
+export interface Sender<in T> extends Endpoint {
   /** Sends `value`, waiting for room. If it times out or is aborted, the value was not sent. */
   send(value: T, options?: WaitOptions): Promise<void>;
+  // A property, because TypeScript checks the parameters of methods loosely.
   /** Sends `value` if there is room now. Returns false if there is none. */
-  trySend(value: T): boolean;
+  trySend: (value: T) => boolean;
   /** Sends `value`, blocking the thread until there is room. */
   sendSync(value: T, options?: BlockOptions): void;
   /**

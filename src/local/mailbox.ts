@@ -7,7 +7,7 @@ import { Ring } from './ring.js';
 export class Mailboxes<T, M extends Mailbox<T> = Mailbox<T>> extends LocalChannel {
   readonly all = new Set<M>();
   /** Receivers that get no messages, and are not in `all`. */
-  readonly idle = new Set<M>();
+  idle: Set<M> | undefined = undefined;
   /** How many mailboxes have no room. */
   fullCount = 0;
 
@@ -36,7 +36,7 @@ export class Mailboxes<T, M extends Mailbox<T> = Mailbox<T>> extends LocalChanne
   }
 
   protected wakeReceivers(): void {
-    for (const mailbox of [...this.all, ...this.idle]) mailbox.line.wake();
+    for (const mailbox of [...this.all, ...(this.idle ?? [])]) mailbox.line.wake();
   }
 }
 
@@ -89,7 +89,7 @@ export class Mailbox<T> extends LocalReceiver<T, Mailboxes<T>> {
     if (this.isFull) this.channel.fullCount--;
     this.ring.clear();
     this.channel.all.delete(this);
-    this.channel.idle.delete(this);
+    this.channel.idle?.delete(this);
     this.channel.sendLine.wake();
   }
 }

@@ -1,4 +1,5 @@
 import { Line } from '../core/line.js';
+import { checked, withUnsent } from '../core/sender.js';
 import type { EMPTY, Overflow } from '../core/types.js';
 import { LocalChannel, LocalReceiver, LocalSender } from './channel.js';
 import { Ring } from './ring.js';
@@ -47,6 +48,16 @@ export class Queue<T> extends LocalChannel {
 }
 
 export class QueueSender<T> extends LocalSender<T, Queue<T>> {
+  // The fast path again, for this class alone: see `Handle`.
+  override trySend(value: T): boolean {
+    if (this.refusal !== undefined || this.line.first !== null) return super.trySend(value);
+    try {
+      return this.push(checked(value));
+    } catch (error) {
+      throw withUnsent(error, [value]);
+    }
+  }
+
   push(value: T): boolean {
     const { channel } = this;
     if (channel.isSealed) throw channel.refusal();
@@ -78,6 +89,12 @@ export class QueueReceiver<T> extends LocalReceiver<T, Queue<T>> {
 
   get dropped(): number {
     return this.channel.dropped - this.droppedBefore;
+  }
+
+  // The fast path again, for this class alone: see `Handle`.
+  override tryRecv(): T | typeof EMPTY {
+    const isClear = this.refusal === undefined && this.line.first === null;
+    return isClear && this.postponed === undefined ? this.pop() : super.tryRecv();
   }
 
   pop(): T | typeof EMPTY {

@@ -2,7 +2,7 @@ import type { Cloneable, Receiver, Sender } from '../core/types.js';
 import type { LocalOptions } from '../local/channel.js';
 import { CloneableQueueSender, Queue } from '../local/queue.js';
 import { boundedQueue } from '../local/rendezvous.js';
-import { createShared, type Flavor } from '../shared/flavor.js';
+import { createShared, type FlavorOf } from '../shared/flavor.js';
 import { type SharedOptions, specOf } from '../shared/spec.js';
 import { StampSender, stampRingWords } from '../shared/stamp-handles.js';
 import type { SharedConstructor } from '../shared/types.js';
@@ -17,11 +17,14 @@ function endsOf<T>(queue: Queue<T>): Ends<T> {
   return [new CloneableQueueSender(queue), new CloneableQueueReceiver(queue)];
 }
 
-export function mpmcFlavor(capacity: number): Flavor {
-  return capacity === 0
-    ? { bodyWords: rendezvousWords, Sender: RendezvousSender, Receiver: RendezvousReceiver }
-    : { bodyWords: stampRingWords, Sender: StampSender, Receiver: CompetingReceiver };
-}
+export const mpmcFlavor: FlavorOf = (spec, wire) =>
+  spec.capacity === 0
+    ? {
+        bodyWords: rendezvousWords(spec, wire),
+        Sender: RendezvousSender,
+        Receiver: RendezvousReceiver,
+      }
+    : { bodyWords: stampRingWords(spec, wire), Sender: StampSender, Receiver: CompetingReceiver };
 
 /** Many senders and many receivers. Each message goes to exactly one receiver. */
 export const mpmc = {
@@ -38,7 +41,7 @@ export const mpmc = {
   /** A channel in shared memory that holds `capacity` messages. 0 makes it a rendezvous. */
   shared: ((capacity: number, options?: SharedOptions) =>
     createShared(
-      mpmcFlavor(capacity),
+      mpmcFlavor,
       specOf('mpmc', capacity, options),
       options?.codec,
     )) as SharedConstructor<Cloneable, Cloneable>,

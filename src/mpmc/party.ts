@@ -227,11 +227,7 @@ export class Party<T> implements Meeting {
   }
 
   private read(offset: number): T {
-    return this.channel.wire.read(
-      this.channel.memory,
-      this.cell(offset),
-      this.words[offset + Word.Size],
-    );
+    return this.channel.read(this.cell(offset), this.words[offset + Word.Size], this.channel.wire);
   }
 
   /** The place in memory of the cell of the seat at `offset`. */

@@ -1,4 +1,4 @@
-import type { Meeting } from '../core/meeting.js';
+import { type Meeting, Presence } from '../core/meeting.js';
 import { type EMPTY, isEmpty } from '../core/types.js';
 import { FillingReceiver } from '../shared/fill.js';
 import { SharedSender } from '../shared/handles.js';
@@ -24,6 +24,10 @@ export class RendezvousSender<T> extends SharedSender<T> {
     return false;
   }
 
+  protected override hasRoom(): boolean {
+    return this.party.partner([]) === Presence.Ready;
+  }
+
   clone(): this {
     return new RendezvousSender(this.cloneSeat((seat) => this.party.prepare(seat))) as this;
   }
@@ -46,6 +50,7 @@ export class RendezvousReceiver<T> extends FillingReceiver<T> {
   }
 
   pop(): T | typeof EMPTY {
+    this.channel.assertNotReading();
     const given = this.party.collect();
     if (!isEmpty(given)) return given;
     this.check();

@@ -2,7 +2,7 @@ import type { Cloneable, Receiver, Sender } from '../core/types.js';
 import type { LocalOptions } from '../local/channel.js';
 import { CloneableQueueSender, Queue, QueueReceiver } from '../local/queue.js';
 import { boundedQueue } from '../local/rendezvous.js';
-import { createShared, type Flavor } from '../shared/flavor.js';
+import { createShared, type FlavorOf } from '../shared/flavor.js';
 import { type SharedOptions, specOf } from '../shared/spec.js';
 import { StampReceiver, StampSender, stampRingWords } from '../shared/stamp-handles.js';
 import type { SharedConstructor } from '../shared/types.js';
@@ -13,11 +13,11 @@ function endsOf<T>(queue: Queue<T>): Ends<T> {
   return [new CloneableQueueSender(queue), new QueueReceiver(queue)];
 }
 
-export const mpscFlavor: Flavor = {
-  bodyWords: stampRingWords,
+export const mpscFlavor: FlavorOf = (spec, wire) => ({
+  bodyWords: stampRingWords(spec, wire),
   Sender: StampSender,
   Receiver: StampReceiver,
-};
+});
 
 /** Many senders and one receiver. Each sender's messages arrive in order. */
 export const mpsc = {

@@ -1,3 +1,4 @@
+import { Holding } from '../shared/layout.js';
 import { ReasonFormat } from '../shared/reason.js';
 import { abandon, announce, recordReason, seatsHeld } from '../shared/release.js';
 import { deathNotice } from './link.js';
@@ -46,10 +47,13 @@ function reason(code) {
   return new TextEncoder().encode(String.fromCharCode(${ReasonFormat.Json}) + JSON.stringify(flat));
 }
 
-function release(code) {
+function release(given) {
+  const code = failure ? 1 : Number(process.exitCode ?? given ?? 0);
   for (const { buffer, side, ticket } of tokens) {
     const words = new Int32Array(buffer);
-    const held = (${seatsHeld})(words, side, ticket);
+    // Not the seats of this worker's own workers: they are still running, and may be mid-write.
+    const held = (${seatsHeld})(words, side, ticket)
+      .filter((_, i, all) => all[i | 1] >>> ${Holding.Bits} === ticket);
     if (held.length > 0 && code !== 0) (${recordReason})(words, side, ticket, reason(code));
     (${abandon})(words, held);
     (${announce})(words);
@@ -60,21 +64,27 @@ process.on('uncaughtExceptionMonitor', (cause) => {
   if (process.listenerCount('uncaughtException') === 0) failure ??= { cause };
 });
 
-// Around the event, not a listener of it, so that the user's own listeners can still send.
+// Around the event, so that the user's own listeners can still send, even if one of them throws.
 const emit = process.emit;
+let isAround = false;
 process.emit = function (name, ...rest) {
   if (name !== 'exit') return emit.call(this, name, ...rest);
-  let result;
+  isAround = true;
   try {
-    result = emit.call(this, name, ...rest);
+    return emit.call(this, name, ...rest);
   } catch (cause) {
     failure ??= { cause };
     throw cause;
   } finally {
-    release(failure ? 1 : Number(process.exitCode ?? rest[0] ?? 0));
+    release(rest[0]);
   }
-  return result;
 };
+
+// Bun calls its listeners directly. There this one does the work, and keeps itself last.
+const onExit = (code) => isAround || release(code);
+process.on('exit', onExit).on('newListener', (name, listener) => {
+  if (name === 'exit' && listener !== onExit) queueMicrotask(() => process.off('exit', onExit).on('exit', onExit));
+});
 
 process.argv.splice(1, Infinity, ...argv);
 `;

@@ -1,10 +1,11 @@
 import type { Worker } from 'node:worker_threads';
 import { WorkerDiedError } from '../core/errors.js';
-import { dataOf, revoke, type Token } from '../shared/token.js';
+import { dataOf, isLive, nest, revoke, type Token } from '../shared/token.js';
 
 /** What to do when each linked worker ends. One set of listeners serves all its tokens. */
 interface Link {
   readonly tokens: Set<Token>;
+  pruneAt: number;
   /** Set once the worker has ended, to the reason for closing what it held. */
   end?: { reason: WorkerDiedError | undefined };
 }
@@ -20,16 +21,28 @@ export function link(worker: Worker, ...tokens: Token[]): void {
     throw new TypeError('link needs a Worker from node:worker_threads');
   }
   for (const token of tokens) dataOf(token, 'link');
-  const entry = links.get(worker) ?? watch(worker, false);
+  const entry = links.get(worker) ?? watch(worker);
   for (const token of tokens) {
+    nest(dataOf(token, 'link'));
     if (entry.end === undefined) entry.tokens.add(token);
     else revoke(token, entry.end.reason);
   }
+  if (entry.tokens.size >= entry.pruneAt) prune(entry);
 }
 
-/** Starts watching `worker`. If it `reportsItself`, its ending is never clean where it said nothing. */
-export function watch(worker: Worker, reportsItself: boolean): Link {
-  const entry: Link = { tokens: new Set() };
+/** Forgets the tokens that hold nothing any more, or a pooled worker would keep every channel. */
+function prune(entry: Link): void {
+  for (const token of entry.tokens) {
+    if (isLive(dataOf(token, 'link'))) continue;
+    // Its holder may yet die between closing and saying so.
+    revoke(token);
+    entry.tokens.delete(token);
+  }
+  entry.pruneAt = 2 * entry.tokens.size + 1;
+}
+
+function watch(worker: Worker): Link {
+  const entry: Link = { tokens: new Set(), pruneAt: 2 };
   links.set(worker, entry);
   if (worker.threadId === -1) {
     entry.end = { reason: new WorkerDiedError('The worker had already ended') };
@@ -44,15 +57,15 @@ export function watch(worker: Worker, reportsItself: boolean): Link {
       process.emitWarning(deathNotice(1, failure), { type: 'WorkerDiedError', detail });
     }
   });
-  let mayBeClean = !reportsItself;
+  let isTerminated = false;
   // A worker that is terminated before it has started exits with code 0, and nothing else tells.
   const { terminate } = worker;
   worker.terminate = (...args) => {
-    mayBeClean = false;
+    isTerminated = true;
     return terminate.apply(worker, args);
   };
   worker.prependOnceListener('exit', (code) => {
-    const isClean = mayBeClean && code === 0 && failure === undefined;
+    const isClean = !isTerminated && code === 0 && failure === undefined;
     const reason = isClean ? undefined : new WorkerDiedError(deathNotice(code, failure), failure);
     entry.end = { reason };
     for (const token of entry.tokens) revoke(token, reason);

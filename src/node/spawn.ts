@@ -9,7 +9,7 @@ import { checkOptions, show } from '../core/options.js';
 import { type SharedHandle, tokenFor } from '../shared/handles.js';
 import { isToken, revoke, type Token } from '../shared/token.js';
 import { ENVELOPE, hookUrl, programUrl } from './bootstrap.js';
-import { link, watch } from './link.js';
+import { link } from './link.js';
 import { walk } from './walk.js';
 
 interface Envelope {
@@ -53,7 +53,6 @@ export function spawn(
     const argv = [path, ...(options?.argv ?? []).map(String)];
     const envelope: Envelope = { hook: hookUrl(), url: url.href, argv, data: sent, tokens, moved };
     const worker = new Worker(programUrl(), { ...options, workerData: { [ENVELOPE]: envelope } });
-    watch(worker, true);
     link(worker, ...tokens);
     return worker;
   } catch (cause) {

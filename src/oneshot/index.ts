@@ -1,18 +1,18 @@
 import type { NumericCodec } from '../codec/types.js';
 import type { Cloneable, Receiver, Sender } from '../core/types.js';
 import { Queue, QueueReceiver } from '../local/queue.js';
-import { createShared, type Flavor } from '../shared/flavor.js';
+import { createShared, type FlavorOf } from '../shared/flavor.js';
 import { specOf } from '../shared/spec.js';
 import type { Shared } from '../shared/token.js';
 import type { ArrayOf, CellOptions, NumericReceiver } from '../shared/types.js';
 import { LocalOneshotSender } from './local.js';
 import { oneshotWords, SharedOneshotReceiver, SharedOneshotSender } from './shared.js';
 
-export const oneshotFlavor: Flavor = {
-  bodyWords: oneshotWords,
+export const oneshotFlavor: FlavorOf = (spec, wire) => ({
+  bodyWords: oneshotWords(spec, wire),
   Sender: SharedOneshotSender,
   Receiver: SharedOneshotReceiver,
-};
+});
 
 /** A oneshot in shared memory, for a number. */
 function shared<T, A = ArrayOf<T>>(

@@ -98,8 +98,9 @@ export class SharedOneshotReceiver<T> extends FillingReceiver<T> {
     if (state < State.Sent) return EMPTY;
     if (state !== State.Sent) throw this.seat.closedError();
     const { body } = this.channel;
+    this.channel.assertNotReading();
     try {
-      return this.wire.read(this.memory, 4 * (body + Word.Cell), this.words[body + Word.Bytes]);
+      return this.channel.read(4 * (body + Word.Cell), this.words[body + Word.Bytes], this.wire);
     } finally {
       swap(this.seat, State.Sent, State.Taken);
       announce(this.words);

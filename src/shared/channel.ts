@@ -1,6 +1,5 @@
 import { Memory } from '../codec/memory.js';
-import type { Codec, Wire } from '../codec/types.js';
-import { wireOf } from '../codec/wire.js';
+import type { Wire } from '../codec/types.js';
 import { Gate } from './gate.js';
 import { GateNumber, Header, Side, Size } from './layout.js';
 import type { Spec } from './spec.js';
@@ -30,6 +29,7 @@ export class SharedChannel<T = unknown> {
   readonly lines: Lines;
   private readonly gates: Gate[] = [];
   private handles = 0;
+  private isReading = false;
 
   /** `id` is set once the channel has had a token. */
   private constructor(
@@ -44,20 +44,9 @@ export class SharedChannel<T = unknown> {
     this.lines = id === undefined ? newLines() : joinThread(id, this);
   }
 
-  /** Makes a channel whose body has `bodyWords(wire)` words. */
-  static create<T>(
-    spec: Spec,
-    codec: Codec<T> | undefined,
-    bodyWords: (spec: Spec, wire: Wire<T>) => number,
-  ): SharedChannel<T> {
-    const wire = wireOf(codec);
+  static create<T>(spec: Spec, wire: Wire<T>, bodyWords: number): SharedChannel<T> {
     const { gates, gateCount, body } = offsetsOf(spec);
-    const channel = new SharedChannel(
-      allocate(4 * (body + bodyWords(spec, wire))),
-      spec,
-      wire,
-      undefined,
-    );
+    const channel = new SharedChannel(allocate(4 * (body + bodyWords)), spec, wire, undefined);
     const { words } = channel;
     words[Header.Gates] = gates;
     words[Header.GateCount] = gateCount;
@@ -108,6 +97,20 @@ export class SharedChannel<T = unknown> {
     return Atomics.load(this.words, Header.SeatsUsed + side);
   }
 
+  /** Decodes the message at `address`. Call `assertNotReading` before taking or pinning it. */
+  read<V>(address: number, size: number, wire: Pick<Wire<V>, 'read'>): V {
+    this.isReading = true;
+    try {
+      return wire.read(this.memory, address, size);
+    } finally {
+      this.isReading = false;
+    }
+  }
+
+  assertNotReading(): void {
+    if (this.isReading) throw new TypeError("A codec's read cannot receive from its own channel");
+  }
+
   /** Adds one to the 64-bit count at `offset`. */
   countDrop(offset: number): void {
     Atomics.add(this.memory.i64, offset / 2, 1n);
@@ -125,9 +128,17 @@ function allocate(bytes: number): SharedArrayBuffer {
         '"Cross-Origin-Opener-Policy: same-origin" and "Cross-Origin-Embedder-Policy: require-corp"',
     );
   }
-  if (bytes <= MAX_BYTES) return new SharedArrayBuffer(bytes);
-  throw new RangeError(
-    `This channel would take ${bytes} bytes, over the limit of ${MAX_BYTES}. ` +
-      'Lower its capacity, bytes, maxMessageBytes or handles',
-  );
+  const advice = 'Lower its capacity, bytes, maxMessageBytes or handles';
+  if (bytes > MAX_BYTES) {
+    throw new RangeError(
+      `This channel would take ${bytes} bytes, over the limit of ${MAX_BYTES}. ${advice}`,
+    );
+  }
+  try {
+    return new SharedArrayBuffer(bytes);
+  } catch (cause) {
+    throw new RangeError(`There is no room for this channel's ${bytes} bytes. ${advice}`, {
+      cause,
+    });
+  }
 }

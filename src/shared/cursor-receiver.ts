@@ -1,7 +1,8 @@
 import { loadScalar, Scalar, type ScalarArray } from '../codec/scalar.js';
 import type { Line } from '../core/line.js';
 import type { EMPTY } from '../core/types.js';
-import { Cursor, CursorRing, distance, loadCursor } from './cursor-ring.js';
+import { Backoff } from './backoff.js';
+import { Cursor, CursorRing, distance, loadCursor, proposeEnd } from './cursor-ring.js';
 import { FillingReceiver } from './fill.js';
 import type { Gate } from './gate.js';
 import { align, GateNumber, Header } from './layout.js';
@@ -10,8 +11,9 @@ import { Slots } from './slots.js';
 
 /** A receiving end of the ring that `cursor-ring.ts` describes. */
 export class CursorReceiver<T> extends FillingReceiver<T> {
-  private readonly slots: Slots;
-  protected readonly tailAt: number;
+  protected readonly slots: Slots;
+  private readonly backoff = new Backoff(this.capacity);
+  protected readonly ring: number;
   protected readonly headAt: number;
   protected head: number;
   /** The tail, when this last looked. */
@@ -21,15 +23,13 @@ export class CursorReceiver<T> extends FillingReceiver<T> {
     super(seat, memo, line);
     const { body, spec } = seat.channel;
     this.slots = new Slots(this.memory, body + CursorRing.Slots, spec, this.wire.scalar);
-    this.tailAt = body + CursorRing.Tail;
+    this.ring = body;
     this.headAt = seat.offset + CursorRing.Head;
     this.head = this.tail = loadCursor(this.words, this.headAt);
   }
 
   get length(): number {
-    return this.refusal === undefined
-      ? distance(this.head, loadCursor(this.words, this.tailAt))
-      : 0;
+    return this.refusal === undefined ? distance(this.head, this.loadTail()) : 0;
   }
 
   override get isFull(): boolean {
@@ -40,6 +40,12 @@ export class CursorReceiver<T> extends FillingReceiver<T> {
       length >= this.capacity ||
       !slots.fits(align(words[slots.at(last)]), align(words[slots.at(last + length)]), 1)
     );
+  }
+
+  // The fast path again, for this class alone: see `Handle`.
+  override tryRecv(): T | typeof EMPTY {
+    const isClear = this.refusal === undefined && this.line.first === null;
+    return isClear && this.postponed === undefined ? this.pop() : super.tryRecv();
   }
 
   pop(): T | typeof EMPTY {
@@ -59,50 +65,65 @@ export class CursorReceiver<T> extends FillingReceiver<T> {
       this.nothing();
       return 0;
     }
-    const { mask, scalars } = this.slots;
+    const { mask } = this.slots;
     const count = Math.min(target.length, distance(this.head, this.tail));
     const slot = (this.head >> Cursor.Shift) & mask;
     const untilEnd = Math.min(count, mask + 1 - slot);
-    target.set(scalars.subarray(slot, slot + untilEnd) as never);
-    if (untilEnd < count) target.set(scalars.subarray(0, count - untilEnd) as never, untilEnd);
+    target.set(this.slots.run(slot, untilEnd) as never);
+    if (untilEnd < count) target.set(this.slots.run(0, count - untilEnd) as never, untilEnd);
     this.advance((this.head + count * Cursor.Step) | 0);
     return count;
   }
 
   override raiseFlag(gate: Gate): void {
     const forRoom = gate === this.channel.gate(GateNumber.Room);
-    Atomics.or(this.words, forRoom ? this.headAt : this.tailAt, Cursor.Parked);
+    Atomics.or(this.words, forRoom ? this.headAt : this.ring + CursorRing.Tail, Cursor.Parked);
   }
 
   protected cut(): void {
-    Atomics.or(this.words, this.tailAt, Cursor.Sealed);
+    const { words, ring } = this;
+    proposeEnd(words, ring, Atomics.or(words, ring + CursorRing.Tail, Cursor.Sealed));
   }
 
   private popBytes(): T {
     const { head, slots, words } = this;
     const start = align(words[slots.at((head >> Cursor.Shift) - 1)]);
     const size = (words[slots.at(head >> Cursor.Shift)] - start) | 0;
+    this.channel.assertNotReading();
     try {
-      return this.wire.read(this.memory, slots.address(start), size);
+      return this.channel.read(slots.address(start), size, this.wire);
     } finally {
       this.advance((head + Cursor.Step) | 0);
     }
   }
 
   protected lookForMessages(): boolean {
-    this.tail = loadCursor(this.words, this.tailAt);
+    const tail = this.loadTail();
+    this.tail = tail;
+    if (this.backoff.pauses(distance(this.head, tail))) {
+      this.tail = this.loadTail();
+      this.backoff.report(distance(tail, this.tail));
+    }
     return this.tail !== this.head;
   }
 
-  private advance(next: number): void {
-    const { head } = this;
-    this.head = next;
-    if (Atomics.compareExchange(this.words, this.headAt, head, next) !== head)
-      this.advanceFlagged(head);
+  /** How far this may read. */
+  protected loadTail(): number {
+    const { seat, words, ring } = this;
+    for (;;) {
+      if (seat.isSealed) return loadCursor(words, ring + CursorRing.End);
+      const tail = loadCursor(words, ring + CursorRing.Tail);
+      if (words[Header.Version] === seat.version) return tail;
+      this.refresh();
+    }
   }
 
-  private advanceFlagged(from: number): void {
-    Atomics.compareExchange(this.words, this.headAt, from | Cursor.Parked, this.head);
+  protected advance(next: number): void {
+    this.head = next;
+    if ((Atomics.exchange(this.words, this.headAt, next) & Cursor.Parked) !== 0) this.wakeSender();
+  }
+
+  private wakeSender(): void {
     this.channel.gate(GateNumber.Room).open();
   }
 }

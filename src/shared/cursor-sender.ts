@@ -1,30 +1,36 @@
-import { isScalar, Scalar, type ScalarArray, scalarError, storeScalar } from '../codec/scalar.js';
-import { Cursor, CursorRing, distance, loadCursor } from './cursor-ring.js';
+import { isScalar, Scalar, scalarError, storeScalar } from '../codec/scalar.js';
+import { checked, withUnsent } from '../core/sender.js';
+import { Backoff } from './backoff.js';
+import { Cursor, CursorRing, distance, loadTail, proposeEnd } from './cursor-ring.js';
 import { isSameKind } from './fill.js';
 import type { Gate } from './gate.js';
 import { SharedSender } from './handles.js';
 import { align, GateNumber, Header, Side } from './layout.js';
 import type { Seat } from './seat.js';
-import { Slots } from './slots.js';
+import { Slots, Warm } from './slots.js';
 
 /** The sending end of the ring that `cursor-ring.ts` describes. */
 export class CursorSender<T> extends SharedSender<T> {
-  private readonly slots: Slots;
-  private readonly tailAt: number;
-  private tail: number;
+  protected readonly slots: Slots;
+  private readonly backoff = new Backoff(this.capacity);
+  private readonly ring: number;
+  protected tail: number;
   /** The tail may reach this without a new look at the heads. */
   private limit: number;
   /** The bytes from `floor` to `start` may be unread. The next message goes at `start`. */
   private floor: number;
   private start: number;
+  /** Free memory has been warmed up to this cursor, or with bytes up to this byte. */
+  protected warm: number;
 
   constructor(seat: Seat<T>) {
     super(seat);
     const { body, spec } = seat.channel;
     this.slots = new Slots(this.memory, body + CursorRing.Slots, spec, this.wire.scalar);
-    this.tailAt = body + CursorRing.Tail;
-    this.tail = this.limit = loadCursor(this.words, this.tailAt);
+    this.ring = body;
+    this.tail = this.limit = loadTail(this.words, body);
     this.floor = this.start = this.startOf(this.tail);
+    this.warm = this.slots.kind === Scalar.None ? this.start : this.tail;
   }
 
   get length(): number {
@@ -35,14 +41,24 @@ export class CursorSender<T> extends SharedSender<T> {
     return !this.lookForRoom(1);
   }
 
+  // The fast path again, for this class alone: see `Handle`.
+  override trySend(value: T): boolean {
+    if (this.refusal !== undefined || this.line.first !== null) return super.trySend(value);
+    try {
+      return this.push(checked(value));
+    } catch (error) {
+      throw withUnsent(error, [value]);
+    }
+  }
+
   push(value: T): boolean {
+    if (this.words[Header.Version] !== this.version) this.check();
     const { slots, tail } = this;
     if (slots.kind === Scalar.None) return this.pushBytes(value);
-    if (this.words[Header.Version] !== this.version) this.check();
     if (!isScalar(slots.kind, value)) throw scalarError(slots.kind, value);
-    if (tail === this.limit && !this.lookForRoom(0)) return this.whenFull();
+    if (tail === this.warm && !this.warmSlots()) return this.whenFull(0);
     storeScalar(slots.kind, this.memory, slots.at(tail >> Cursor.Shift), value);
-    this.publish((tail + Cursor.Step) | 0);
+    if (!this.publish((tail + Cursor.Step) | 0)) throw this.closedError();
     return true;
   }
 
@@ -52,58 +68,94 @@ export class CursorSender<T> extends SharedSender<T> {
       return super.pushRun(values, from);
     }
     if (this.words[Header.Version] !== this.version) this.check();
-    const wanted = values.length - from;
-    if (distance(this.tail, this.limit) < wanted) this.lookForRoom(0);
+    const { length } = values;
     const slot = (this.tail >> Cursor.Shift) & mask;
-    const count = Math.min(wanted, distance(this.tail, this.limit), mask + 1 - slot);
+    const count = Math.min(length - from, this.roomFor(length - from), mask + 1 - slot);
     if (count <= 0) return super.pushRun(values, from);
-    const run: ScalarArray = count === values.length ? values : values.subarray(from, from + count);
-    scalars.set(run as never, slot);
-    this.publish((this.tail + count * Cursor.Step) | 0);
+    scalars.set((count === length ? values : values.subarray(from, from + count)) as never, slot);
+    if (!this.publishRun(count)) throw this.closedError();
     return count;
   }
 
   override raiseFlag(gate: Gate): void {
     if (gate !== this.channel.gate(GateNumber.Room)) return;
-    // A clone that is missed here starts level with its parent, which has to move first.
-    this.refresh();
-    for (const index of this.seat.held[Side.Receiver])
-      Atomics.or(this.words, this.headAt(index), Cursor.Parked);
+    // A clone made after the last of these rounds starts level with a parent that has the flag.
+    do {
+      for (const index of this.seat.held[Side.Receiver]) {
+        Atomics.or(this.words, this.headAt(index), Cursor.Parked);
+      }
+    } while (this.refresh());
+  }
+
+  protected override hasRoom(size: number): boolean {
+    return this.lookForRoom(size);
+  }
+
+  /** How many slots are free, with a new look if fewer than `wanted` are known to be. */
+  protected roomFor(wanted: number): number {
+    if (distance(this.tail, this.limit) < wanted) this.lookForRoom(0);
+    return distance(this.tail, this.limit);
+  }
+
+  protected publishRun(count: number): boolean {
+    const isPublished = this.publish((this.tail + count * Cursor.Step) | 0);
+    this.warm = this.tail;
+    return isPublished;
   }
 
   private pushBytes(value: T): boolean {
-    const size = this.measure(value);
+    const size = this.wire.measure(value, this.maxMessageBytes);
+    // A getter on the value may have used this very handle, even closed it.
+    this.assertOpen();
     const { slots, tail, start } = this;
     const fits = tail !== this.limit && slots.fits(this.floor, start, size);
-    if (!fits && !this.lookForRoom(size)) return this.whenFull();
+    if (!fits && !this.lookForRoom(size)) return this.whenFull(size);
+    const end = (start + size) | 0;
+    if (((end - this.warm) | 0) > 0) this.warm = slots.warmBytes(this.floor, end);
     this.wire.write(value, this.memory, slots.address(start), size);
-    this.words[slots.at(tail >> Cursor.Shift)] = start + size;
-    this.publish((tail + Cursor.Step) | 0);
-    this.start = align(start + size);
+    this.words[slots.at(tail >> Cursor.Shift)] = end;
+    if (!this.publish((tail + Cursor.Step) | 0)) throw this.closedError();
+    this.start = align(end);
     return true;
   }
 
-  private publish(next: number): void {
-    const seen = Atomics.compareExchange(this.words, this.tailAt, this.tail, next);
-    if (seen !== this.tail) this.publishFlagged(seen, next);
+  /** Moves the tail. False if the ring was sealed first. */
+  protected publish(next: number): boolean {
+    const old = Atomics.exchange(this.words, this.ring + CursorRing.Tail, next);
+    if (old !== this.tail && !this.answerFlags(old, next)) return false;
     this.tail = next;
+    return true;
   }
 
-  private publishFlagged(flagged: number, next: number): void {
-    for (let expected = flagged; ; ) {
-      if ((expected & Cursor.Sealed) !== 0) throw this.closedError();
-      const seen = Atomics.compareExchange(this.words, this.tailAt, expected, next);
-      if (seen === expected) break;
-      expected = seen;
-    }
+  private answerFlags(old: number, next: number): boolean {
+    // The tail itself differs if a getter on the value has already been refused.
+    const isSealed = (old & ~Cursor.Parked) !== this.tail;
+    if (isSealed && proposeEnd(this.words, this.ring, this.tail) !== next) return false;
     this.channel.gate(GateNumber.Message).open();
+    return true;
+  }
+
+  /** Warms the next stretch of free slots. False if there is none. */
+  private warmSlots(): boolean {
+    if (this.tail === this.limit && !this.lookForRoom(0)) return false;
+    const count = Math.min(distance(this.tail, this.limit), Warm.Slots);
+    this.slots.warmScalars(this.tail >> Cursor.Shift, count);
+    this.warm = (this.tail + count * Cursor.Step) | 0;
+    return true;
   }
 
   /** Looks at the heads again, and says whether a message of `size` bytes fits. */
   private lookForRoom(size: number): boolean {
-    const head = this.slowestHead();
+    let head = this.slowestHead();
+    if (this.backoff.pauses(this.capacity - distance(head, this.tail))) {
+      const before = head;
+      head = this.slowestHead();
+      this.backoff.report(distance(before, head));
+    }
     this.limit = (head + this.capacity * Cursor.Step) | 0;
     this.floor = this.startOf(head);
+    // A receiver that is still joining can pull the limit back.
+    if (this.slots.kind !== Scalar.None) this.warm = this.tail;
     return this.tail !== this.limit && this.slots.fits(this.floor, this.start, size);
   }
 
@@ -114,14 +166,14 @@ export class CursorSender<T> extends SharedSender<T> {
       let behind = 0;
       for (let i = 0; i < receivers.length; i++) {
         const head = Atomics.load(words, this.headAt(receivers[i]));
-        if ((head & Cursor.Sealed) === 0)
-          behind = Math.max(behind, distance(head & ~Cursor.Flags, tail));
+        if (head & Cursor.Sealed) continue;
+        behind = Math.max(behind, distance(head & ~Cursor.Flags, tail));
       }
-      // Only a receiver that is still joining, and about to skip to the tail, is further behind.
-      behind = Math.min(behind, this.capacity);
       // A clone moves the version before its parent can read on, so none is ever overtaken.
-      if (Atomics.load(words, Header.Version) === seat.version)
-        return (tail - behind * Cursor.Step) | 0;
+      if (Atomics.load(words, Header.Version) === seat.version) {
+        // Only a receiver that is still joining, and about to skip to the tail, is further behind.
+        return (tail - Math.min(behind, this.capacity) * Cursor.Step) | 0;
+      }
       this.refresh();
     }
   }
@@ -133,8 +185,7 @@ export class CursorSender<T> extends SharedSender<T> {
   /** The byte at which the message at `cursor` starts. */
   private startOf(cursor: number): number {
     const { slots } = this;
-    return slots.kind === Scalar.None
-      ? align(this.words[slots.at((cursor >> Cursor.Shift) - 1)])
-      : 0;
+    if (slots.kind !== Scalar.None) return 0;
+    return align(this.words[slots.at((cursor >> Cursor.Shift) - 1)]);
   }
 }

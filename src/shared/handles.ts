@@ -12,7 +12,7 @@ import { GateNumber, Header, Side } from './layout.js';
 import { SharedLine, type Sleeper } from './line.js';
 import { announce } from './release.js';
 import type { Seat, Tidy } from './seat.js';
-import { LAYOUT, type Token, type TokenData } from './token.js';
+import { LAYOUT, lineages, type Token, type TokenData } from './token.js';
 
 // Every call on a shared handle starts by comparing `Header.Version` with the version it last saw,
 // in a plain read. That read may be stale only while it races with the change, when either answer is
@@ -26,6 +26,7 @@ export abstract class SharedSender<T> extends BaseSender<T> implements Sleeper {
   protected readonly maxMessageBytes: number;
   /** The version at which the channel was last seen open. */
   protected version: number;
+  private refusedSize = 0;
 
   constructor(readonly seat: Seat<T>) {
     super(seat.channel.lines[Side.Sender]);
@@ -49,15 +50,15 @@ export abstract class SharedSender<T> extends BaseSender<T> implements Sleeper {
     return [];
   }
 
+  override isWorthRetrying(): boolean {
+    return this.words[Header.Version] !== this.version || this.hasRoom(this.refusedSize);
+  }
+
   gateFor(line: Line): Gate {
     return this.channel.gate(line === this.line ? GateNumber.Room : GateNumber.Closure);
   }
 
   raiseFlag(_gate: Gate): void {}
-
-  serveThread(): void {
-    this.channel.lines[Side.Receiver].wake();
-  }
 
   protected tidy(..._dead: Parameters<Tidy>): void {}
 
@@ -73,9 +74,9 @@ export abstract class SharedSender<T> extends BaseSender<T> implements Sleeper {
   }
 
   /** Checks the channel and `value`, and returns its size. Read the queue's state only afterwards. */
-  protected measure(value: T, wire = this.wire, limit = this.maxMessageBytes): number {
+  protected measure(value: T): number {
     if (this.words[Header.Version] !== this.version) this.check();
-    const size = wire.measure(value, limit);
+    const size = this.wire.measure(value, this.maxMessageBytes);
     // A getter on the value may have used this very handle, even closed it.
     this.assertOpen();
     return size;
@@ -86,8 +87,14 @@ export abstract class SharedSender<T> extends BaseSender<T> implements Sleeper {
     return this.seat.closedError();
   }
 
-  /** What `push` does when there is no room. */
-  protected whenFull(): boolean {
+  /** Whether a message of `size` bytes might fit now. */
+  protected hasRoom(_size: number): boolean {
+    return true;
+  }
+
+  /** What `push` does when there is no room for `size` bytes. */
+  protected whenFull(size: number): boolean {
+    this.refusedSize = size;
     if (!this.channel.spec.drops) return false;
     this.channel.countDrop(Header.Dropped);
     return true;
@@ -173,10 +180,6 @@ export abstract class SharedReceiver<T> extends BaseReceiver<T> implements Sleep
 
   raiseFlag(_gate: Gate): void {}
 
-  serveThread(): void {
-    this.channel.lines[Side.Sender].wake();
-  }
-
   /** The running count that `dropped` is measured on. */
   protected drops(): number {
     return this.channel.dropsAt(Header.Dropped);
@@ -245,6 +248,7 @@ export function tokenFor<H extends SharedHandle>(handle: H, isNested: boolean): 
   return handle.giveUp(moved, () => {
     const id = channel.identify();
     channel.release();
+    const lineage = handle.seat.lineage();
     const token: TokenData = {
       ringwayToken: LAYOUT,
       buffer: channel.memory.buffer as SharedArrayBuffer,
@@ -255,6 +259,7 @@ export function tokenFor<H extends SharedHandle>(handle: H, isNested: boolean): 
       memo: handle.memo(),
       ticket: handle.seat.transfer(isNested),
     };
+    if (lineage.length > 0) lineages.set(token, lineage);
     return token as unknown as Token<H>;
   });
 }

@@ -109,5 +109,5 @@ export function wordsFor(bytes: number): number {
 }
 
 export function powerOfTwo(atLeast: number): number {
-  return 2 ** (32 - Math.clz32(atLeast - 1));
+  return 1 << (32 - Math.clz32(atLeast - 1));
 }

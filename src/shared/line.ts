@@ -1,19 +1,24 @@
 import { isServing, Line } from '../core/line.js';
 import type { Operation } from '../core/operation.js';
 import { now } from '../core/pace.js';
+import type { Endpoint } from '../core/types.js';
+import { Backoff } from './backoff.js';
 import type { Gate } from './gate.js';
+import { canBlock, coreCount } from './idle.js';
 import { keepAlive, letExit } from './keep-alive.js';
-import { Spin } from './spin.js';
+import { ASYNC, BLOCKING, CROWDED, Spin } from './spin.js';
 
 /** What a line needs from a shared handle in order to sleep on its behalf. */
 export interface Sleeper {
+  readonly seat: { held: number[][] };
   /** The gate that opens when an operation of this handle in `line` may be able to go on. */
   gateFor(line: Line): Gate;
   /** Follows `gate.arm()`, for queues whose wakers look at a flag of their own first. */
   raiseFlag(gate: Gate): void;
-  /** Serves whatever else this thread has waiting on the channel. */
-  serveThread(): void;
 }
+
+/** The lines in this thread that are not empty. */
+const occupied = /* @__PURE__ */ new Set<SharedLine>();
 
 const SOON = /* @__PURE__ */ Promise.resolve();
 
@@ -29,6 +34,13 @@ export class SharedLine extends Line {
   /** The gate of this line's `waitAsync`, which cannot be cancelled. So there is at most one. */
   private registration: Gate | undefined = undefined;
   private isFlushed = false;
+  private isCrowded = false;
+  private backoff: Backoff | undefined = undefined;
+
+  override add(operation: Operation): void {
+    if (this.first === null) occupied.add(this);
+    super.add(operation);
+  }
 
   override serve(): void {
     super.serve();
@@ -41,6 +53,7 @@ export class SharedLine extends Line {
     super.remove(operation);
     this.round = 0;
     if (this.first !== null) return;
+    occupied.delete(this);
     this.setAsleep(false);
     if (this.registration === undefined || this.isFlushed) return;
     // Ends the registration, which would keep the channel in memory. Others just sleep again.
@@ -49,7 +62,7 @@ export class SharedLine extends Line {
   }
 
   override spin(round: number): boolean {
-    return canBlock() && this.spinner.again(round);
+    return canBlock() && this.spinner.again(round, this.isCrowded ? CROWDED : BLOCKING);
   }
 
   override block(operation: Operation, timeout: number): string | undefined {
@@ -57,24 +70,33 @@ export class SharedLine extends Line {
     if (isServing()) return 'this is inside a getter or a codec of a call that is waiting';
     const sleeper = sleeperOf(operation);
     const gate = sleeper.gateFor(this);
+    this.isCrowded = sleeper.seat.held.reduce((sum, side) => sum + side.length, 0) > coreCount();
     const deadline = timeout === Infinity ? Infinity : now() + timeout;
     while (operation.wait !== null) {
       const seen = gate.arm();
       sleeper.raiseFlag(gate);
-      sleeper.serveThread();
-      this.wake();
+      // Async calls cannot go on while this thread sleeps, and one may be what it waits for.
+      for (const line of occupied) line.wake();
       const left = timeout === Infinity ? Infinity : deadline - now();
       if (operation.wait === null || left <= 0) break;
       const outcome = Atomics.wait(gate.words, gate.offset, seen, left);
+      if (outcome === 'ok' && this.isCrowded) this.hangBack(operation.handle);
+      if (outcome !== 'not-equal') this.spinner.woke();
       this.wake();
       if (outcome === 'timed-out') break;
     }
     return undefined;
   }
 
+  private hangBack(handle: Endpoint): void {
+    this.backoff ??= new Backoff(handle.capacity);
+    const before = handle.length;
+    if (this.backoff.naps()) this.backoff.report(Math.abs(handle.length - before));
+  }
+
   private readonly poll = (): void => {
     this.wake();
-    if (this.first !== null && this.spinner.again(this.round++)) {
+    if (this.first !== null && this.spinner.again(this.round++, ASYNC)) {
       SOON.then(this.poll);
       return;
     }
@@ -101,6 +123,7 @@ export class SharedLine extends Line {
   private readonly onWake = (): void => {
     this.registration = undefined;
     this.isFlushed = false;
+    this.spinner.woke();
     this.setAsleep(false);
     this.wake();
   };
@@ -115,18 +138,4 @@ export class SharedLine extends Line {
 
 function sleeperOf(operation: Operation): Sleeper {
   return operation.handle as unknown as Sleeper;
-}
-
-let mayBlock: boolean | undefined;
-
-function canBlock(): boolean {
-  if (mayBlock === undefined) {
-    try {
-      Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 1, 0);
-      mayBlock = true;
-    } catch {
-      mayBlock = false;
-    }
-  }
-  return mayBlock;
 }

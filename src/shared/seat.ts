@@ -95,18 +95,26 @@ export class Seat<T = unknown> {
     return seat;
   }
 
+  /** The tickets whose revoking ends this handle's thread, outermost first, as many as fit a seat. */
+  lineage(): number[] {
+    const ancestors = this.channel.words.subarray(
+      this.offset + SeatWord.Ancestors,
+      this.offset + SeatWord.Own,
+    );
+    return [...ancestors, this.ticket].filter(Boolean).slice(0, SeatWord.AncestorCount);
+  }
+
   /** Hands the seat to a new ticket. If `isNested`, revoking the present one revokes that too. */
   transfer(isNested: boolean): number {
     const { words } = this.channel;
     const ticket = issueTicket(words);
-    const ancestors = words.subarray(this.offset + SeatWord.Ancestors, this.offset + SeatWord.Own);
-    // Past the limit, the nearest ancestor is left out. It is still ended by all those above it.
-    if (isNested && ancestors.includes(0)) ancestors[ancestors.indexOf(0)] = this.ticket;
+    const ancestors = this.offset + SeatWord.Ancestors;
+    if (isNested) words.set(this.lineage(), ancestors);
     if (!this.swap(Holding.Attached, (ticket << Holding.Bits) | Holding.Transferred)) {
       this.isRevoked = true;
       throw this.closedError();
     }
-    if (!isNested) ancestors.fill(0);
+    if (!isNested) words.fill(0, ancestors, this.offset + SeatWord.Own);
     return ticket;
   }
 

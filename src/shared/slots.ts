@@ -4,6 +4,18 @@ import { align, powerOfTwo, wordsFor } from './layout.js';
 import type { Spec } from './spec.js';
 
 /**
+ * A store to a line that the receiver has read waits for the other core, and the atomic after it waits
+ * too. A sole sender therefore warms free memory a stretch ahead, so that those waits overlap.
+ */
+export const enum Warm {
+  Slots = 128,
+  Bytes = 1024,
+  LineBytes = 64,
+}
+
+const KEPT_RUNS = 64;
+
+/**
  * Where a ring keeps its messages. Positions count up for ever, wrap at 2^32, and map to slots by
  * `mask`. A scalar lives in its slot. For any other codec a slot holds where its message ends in a
  * ring of bytes, and the message starts at the next multiple of 8 after the end of the one before:
@@ -23,13 +35,15 @@ export class Slots {
   readonly first: number;
   /** The most bytes that may wait, unless they are one message. */
   readonly budget: number;
+  private readonly runs: ({ slot: number; count: number; view: ScalarArray } | undefined)[] = [];
+  private readonly slotBytes: number;
   private readonly byteMask: number;
   private readonly firstByte: number;
   /** The slots, if they hold scalars. */
   readonly scalars: ScalarArray;
 
   constructor(
-    memory: Memory,
+    private readonly memory: Memory,
     offset: number,
     spec: Spec,
     readonly kind: Scalar,
@@ -37,7 +51,8 @@ export class Slots {
     const count = slotCount(spec);
     const view = kind === Scalar.None ? memory.i32 : scalarView(kind, memory);
     this.mask = count - 1;
-    this.first = (4 * offset) / view.BYTES_PER_ELEMENT;
+    this.slotBytes = view.BYTES_PER_ELEMENT;
+    this.first = ((4 * offset) / this.slotBytes) | 0;
     this.scalars = view.subarray(this.first, this.first + count);
     this.budget = budgetOf(spec);
     this.byteMask = powerOfTwo(this.budget) - 1;
@@ -58,6 +73,31 @@ export class Slots {
   /** The place in memory of the message that starts at byte `start`. */
   address(start: number): number {
     return this.firstByte + (start & this.byteMask);
+  }
+
+  /** A view of `count` scalars from `slot` on. Batches of one size meet the same few, so they are kept. */
+  run(slot: number, count: number): ScalarArray {
+    const place = ((slot / count) | 0) % KEPT_RUNS;
+    const kept = this.runs[place];
+    if (kept?.slot === slot && kept.count === count) return kept.view;
+    const view = this.scalars.subarray(slot, slot + count);
+    this.runs[place] = { slot, count, view };
+    return view;
+  }
+
+  /** Warms the `count` free slots from `position` on. */
+  warmScalars(position: number, count: number): void {
+    const { slotBytes } = this;
+    for (let i = 0; i < count; i += Warm.LineBytes / slotBytes) {
+      this.memory.u8[this.at(position + i) * slotBytes] = 0;
+    }
+  }
+
+  /** Warms free bytes after those in use, from `floor` to `end`. Returns how far it got. */
+  warmBytes(floor: number, end: number): number {
+    const free = Math.min(this.byteMask + 1 - ((end - floor) | 0), Warm.Bytes);
+    for (let i = 0; i < free; i += Warm.LineBytes) this.memory.u8[this.address(end + i)] = 0;
+    return (end + Warm.Bytes) | 0;
   }
 
   /** Whether `size` more bytes fit, when those from `floor` to `start` are in use. */

@@ -1,5 +1,6 @@
 import { isScalar, Scalar, scalarError, storeScalar } from '../codec/scalar.js';
 import type { Wire } from '../codec/types.js';
+import { checked, withUnsent } from '../core/sender.js';
 import { type EMPTY, isEmpty } from '../core/types.js';
 import { FillingReceiver } from './fill.js';
 import { SharedSender } from './handles.js';
@@ -40,14 +41,24 @@ export class StampSender<T> extends SharedSender<T> {
     return this.length > 0 && this.writer.ring.usage().isFull;
   }
 
+  // The fast path again, for this class alone: see `Handle`.
+  override trySend(value: T): boolean {
+    if (this.refusal !== undefined || this.line.first !== null) return super.trySend(value);
+    try {
+      return this.push(checked(value));
+    } catch (error) {
+      throw withUnsent(error, [value]);
+    }
+  }
+
   push(value: T): boolean {
     const { writer } = this;
     const { slots } = writer.ring;
-    if (slots.kind === Scalar.None) return this.pushBytes(value);
     if (this.words[Header.Version] !== this.version) this.check();
+    if (slots.kind === Scalar.None) return this.pushBytes(value);
     if (!isScalar(slots.kind, value)) throw scalarError(slots.kind, value);
     const claim = writer.claim(0);
-    if (claim !== Claim.Taken) return this.unclaimed(claim);
+    if (claim !== Claim.Taken) return this.unclaimed(claim, 0);
     storeScalar(slots.kind, this.memory, slots.at(writer.position), value);
     if (!writer.publish()) throw this.closedError();
     return true;
@@ -57,19 +68,25 @@ export class StampSender<T> extends SharedSender<T> {
     return new StampSender(this.cloneSeat()) as this;
   }
 
+  protected override hasRoom(size: number): boolean {
+    return this.writer.look(size) !== Claim.Full;
+  }
+
   protected override tidy(side: Side, seat: number, id: number): void {
     if (side === Side.Sender) this.writer.ring.voidClaim(seat, id);
   }
 
   private pushBytes(value: T): boolean {
-    const size = this.measure(value);
+    const size = this.wire.measure(value, this.maxMessageBytes);
+    // A getter on the value may have used this very handle, even closed it.
+    this.assertOpen();
     const claim = this.writer.send(this.wire, value, size);
-    return claim === Claim.Taken || this.unclaimed(claim);
+    return claim === Claim.Taken || this.unclaimed(claim, size);
   }
 
-  private unclaimed(claim: Claim): boolean {
+  private unclaimed(claim: Claim, size: number): boolean {
     if (claim === Claim.Sealed) throw this.closedError();
-    return this.whenFull();
+    return this.whenFull(size);
   }
 }
 
@@ -94,6 +111,12 @@ export class StampReceiver<T> extends FillingReceiver<T> {
 
   override get isFull(): boolean {
     return this.length > 0 && this.reader.ring.usage().isFull;
+  }
+
+  // The fast path again, for this class alone: see `Handle`.
+  override tryRecv(): T | typeof EMPTY {
+    const isClear = this.refusal === undefined && this.line.first === null;
+    return isClear && this.postponed === undefined ? this.pop() : super.tryRecv();
   }
 
   pop(): T | typeof EMPTY {

@@ -1,6 +1,7 @@
 import { loadScalar, Scalar } from '../codec/scalar.js';
 import type { Wire } from '../codec/types.js';
 import { EMPTY } from '../core/types.js';
+import { Backoff } from './backoff.js';
 import { align } from './layout.js';
 import { Stamp, type StampRing } from './stamp-ring.js';
 
@@ -10,14 +11,18 @@ export class StampReader<T> {
   isAtEnd = false;
   /** The head as this last saw it. If that is out of date, its stamp or the swap says so. */
   private head: number;
+  /** The last look found nothing, so the next message is one that has only just been written. */
+  private wasEmpty = false;
+  private readonly backoff: Backoff;
 
   /** `pinAt` is the offset of this receiver's pin if receivers compete, and otherwise 0. */
   constructor(
     readonly ring: StampRing,
-    private readonly wire: Wire<T>,
+    private readonly wire: Pick<Wire<T>, 'read'>,
     private readonly pinAt: number,
   ) {
     this.head = ring.head();
+    this.backoff = new Backoff(ring.channel.spec.capacity);
   }
 
   pop(): T | typeof EMPTY {
@@ -28,6 +33,8 @@ export class StampReader<T> {
       const stamp = ring.stamp(head);
       if (stamp !== ring.ready(head)) {
         if (!this.catchUp(stamp)) return EMPTY;
+      } else if (this.wasEmpty) {
+        this.hangBack();
       } else if (slots.kind !== Scalar.None) {
         const value = loadScalar(slots.kind, ring.channel.memory, slots.at(head));
         if (this.take()) {
@@ -35,6 +42,7 @@ export class StampReader<T> {
           return value as T;
         }
       } else {
+        ring.channel.assertNotReading();
         const start = align(ring.words[slots.at(head - 1)]);
         const size = (ring.words[slots.at(head)] - start) | 0;
         if (this.pinAt === 0) return this.readThenTake(slots.address(start), size);
@@ -43,6 +51,11 @@ export class StampReader<T> {
         this.unpin();
       }
     }
+  }
+
+  private hangBack(): void {
+    this.wasEmpty = false;
+    if (this.backoff.pauses(1)) this.backoff.report((this.ring.tailHint() - this.head - 1) | 0);
   }
 
   /** Moves the head past the message that this has seen there, unless another receiver has. */
@@ -54,7 +67,7 @@ export class StampReader<T> {
 
   private readThenTake(address: number, size: number): T {
     try {
-      return this.wire.read(this.ring.channel.memory, address, size);
+      return this.ring.channel.read(address, size, this.wire);
     } finally {
       this.take();
       this.ring.room.open();
@@ -63,7 +76,7 @@ export class StampReader<T> {
 
   private readThenUnpin(address: number, size: number): T {
     try {
-      return this.wire.read(this.ring.channel.memory, address, size);
+      return this.ring.channel.read(address, size, this.wire);
     } finally {
       this.unpin();
     }
@@ -84,6 +97,7 @@ export class StampReader<T> {
     }
     this.head = ring.head();
     if (this.head !== head) return true;
+    this.wasEmpty = true;
     this.isAtEnd = (stamp & Stamp.Mask) === Stamp.End;
     return false;
   }

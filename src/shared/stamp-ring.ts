@@ -103,6 +103,10 @@ export class StampRing {
     return Atomics.load(this.words, this.offset + StampWord.Head);
   }
 
+  tailHint(): number {
+    return Atomics.load(this.words, this.offset + StampWord.TailHint);
+  }
+
   /** Moves the head on from `position`, unless someone else has. */
   advance(position: number): boolean {
     const at = this.offset + StampWord.Head;
@@ -117,7 +121,7 @@ export class StampRing {
 
   /** The first position from `head` that is free or `End`. Undefined if `head` is a lap out of date. */
   tail(head: number): number | undefined {
-    const hinted = (Atomics.load(this.words, this.offset + StampWord.TailHint) - head) | 0;
+    const hinted = (this.tailHint() - head) | 0;
     // The hint is written without an atomic, so it counts only if the slot before it is taken.
     const isSound = hinted > 0 && hinted <= this.mask && !this.isFree(head + hinted - 1);
     for (let count = isSound ? hinted : 0; count <= this.mask; count++) {

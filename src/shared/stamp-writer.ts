@@ -1,7 +1,9 @@
 import { Scalar } from '../codec/scalar.js';
 import type { Wire } from '../codec/types.js';
-import { align, Side, Size } from './layout.js';
+import { Backoff } from './backoff.js';
+import { align, Header, Side, Size } from './layout.js';
 import { isHeld, type Seat } from './seat.js';
+import { Warm } from './slots.js';
 import { claimOf, Stamp, type StampRing, StampWord } from './stamp-ring.js';
 
 export const enum Claim {
@@ -17,6 +19,7 @@ export class StampWriter {
   private address = 0;
   private readonly words: Int32Array;
   private readonly claimed: number;
+  private readonly backoff: Backoff;
   // The ring as this last saw it. Each part errs on the safe side, or makes the next claim fail.
   private tail = 0;
   /** The tail may reach this without a new look. */
@@ -24,6 +27,8 @@ export class StampWriter {
   /** The bytes from `floor` to `start` may be unread. The next message goes at `start`. */
   private floor = 0;
   private start = 0;
+  /** Free memory has been warmed up to this position, or with bytes up to this byte. */
+  private warm = 0;
 
   /** `hasPins` says that receivers may still be reading behind the head. */
   constructor(
@@ -33,11 +38,13 @@ export class StampWriter {
   ) {
     this.words = ring.words;
     this.claimed = claimOf(seat.id);
+    this.backoff = new Backoff(ring.channel.spec.capacity);
   }
 
   /** Takes the next slot, with `size` bytes. `publish` must follow. */
   claim(size: number): Claim {
     const { ring, words, claimed } = this;
+    const hasBytes = ring.slots.kind === Scalar.None;
     // Positions wrap, so what this remembers is only trusted while no other sender has been here.
     let isKnown = words[ring.offset + StampWord.LastSender] === claimed && this.fits(size);
     for (; ; isKnown = false) {
@@ -47,17 +54,20 @@ export class StampWriter {
       const seat = this.seat.offset;
       words[seat + StampWord.ClaimRing] = ring.offset;
       words[seat + StampWord.ClaimPosition] = tail;
-      words[seat + StampWord.ClaimEnd] = start + size;
+      // Other senders, if there are any, read this one while its owner lives.
+      if (hasBytes && !this.isSole()) Atomics.store(words, seat + StampWord.ClaimEnd, start + size);
+      else words[seat + StampWord.ClaimEnd] = start + size;
       const free = tail & ~ring.mask;
       const seen = Atomics.compareExchange(words, ring.stampAt(tail), free, claimed);
       if (seen !== free && !this.claimVoid(seen)) continue;
       this.position = tail;
       words[ring.offset + StampWord.TailHint] = this.tail = (tail + 1) | 0;
-      if (ring.slots.kind === Scalar.None) {
+      if (hasBytes) {
         words[ring.slots.at(tail)] = start + size;
         this.address = ring.slots.address(start);
         this.start = align(start + size);
       }
+      if (((this.warm - (hasBytes ? this.start : this.tail)) | 0) < 0) this.warmAhead();
       return Claim.Taken;
     }
   }
@@ -76,7 +86,7 @@ export class StampWriter {
   }
 
   /** Claims, writes and publishes a value that `wire` has just measured. */
-  send<T>(wire: Wire<T>, value: T, size: number): Claim {
+  send<T>(wire: Pick<Wire<T>, 'write'>, value: T, size: number): Claim {
     const claim = this.claim(size);
     if (claim !== Claim.Taken) return claim;
     try {
@@ -95,12 +105,31 @@ export class StampWriter {
     return Atomics.compareExchange(this.words, ring.stampAt(tail), seen, this.claimed) === seen;
   }
 
+  /** Whether there is no other sender. Only a sender can make another, so that stays so meanwhile. */
+  private isSole(): boolean {
+    const { seat, words } = this;
+    return seat.held[Side.Sender].length === 1 && words[Header.Version] === seat.version;
+  }
+
+  private warmAhead(): void {
+    const { slots } = this.ring;
+    // Only a sole sender knows that what is free stays free.
+    const isSole = this.isSole();
+    if (slots.kind === Scalar.None) {
+      this.warm = isSole ? slots.warmBytes(this.floor, this.start) : (this.start + Warm.Bytes) | 0;
+      return;
+    }
+    const count = Math.min((this.limit - this.tail) | 0, Warm.Slots);
+    if (isSole) slots.warmScalars(this.tail, count);
+    this.warm = (this.tail + count) | 0;
+  }
+
   private fits(size: number): boolean {
     return ((this.limit - this.tail) | 0) > 0 && this.ring.slots.fits(this.floor, this.start, size);
   }
 
   /** Looks at the ring afresh. `Taken` means that there is room to try for. */
-  private look(size: number): Claim {
+  look(size: number): Claim {
     const { ring } = this;
     this.words[ring.offset + StampWord.LastSender] = this.claimed;
     for (;;) {
@@ -120,7 +149,11 @@ export class StampWriter {
       this.limit = (head + room) | 0;
       this.floor = ring.startOf(oldest);
       this.start = this.startAt(tail);
-      if (this.fits(size)) return Claim.Taken;
+      if (this.fits(size)) {
+        if (this.backoff.pauses((this.limit - tail) | 0))
+          this.backoff.report((ring.head() - head) | 0);
+        return Claim.Taken;
+      }
       if (voids > 0 && ring.stamp(head) === (ring.ready(head) | Stamp.Void)) {
         ring.advance(head);
         ring.room.open();

@@ -1,5 +1,5 @@
 import { show } from '../core/options.js';
-import type { Side } from './layout.js';
+import { Holding, SeatWord, type Side } from './layout.js';
 import { encodeReason } from './reason.js';
 import { abandon, announce, recordReason, seatsHeld } from './release.js';
 import type { Spec } from './spec.js';
@@ -36,6 +36,9 @@ export interface TokenData {
   readonly memo: readonly number[];
 }
 
+/** For each token made in a worker, the tickets that end that worker. */
+export const lineages = /* @__PURE__ */ new WeakMap<object, number[]>();
+
 export function isToken(value: unknown): value is TokenData {
   return (
     typeof value === 'object' && value !== null && 'ringwayToken' in value && 'buffer' in value
@@ -68,10 +71,28 @@ export function revoke(token: Token, reason?: unknown): void {
   const { buffer, side, ticket } = dataOf(token, 'revoke');
   const words = new Int32Array(buffer);
   let held = seatsHeld(words, side, ticket);
-  if (held.length > 0 && reason !== undefined)
-    recordReason(words, side, ticket, encodeReason(reason));
+  // Under each of their tickets, since any of them may have died while writing a reason of its own.
+  for (let i = 1; reason !== undefined && i < held.length; i += 2) {
+    recordReason(words, side, held[i] >>> Holding.Bits, encodeReason(reason));
+  }
   // A holder that is still running may attach or clone while this goes on.
   for (; held.length > 0; held = seatsHeld(words, side, ticket)) abandon(words, held);
   // Even with nothing held: the thread may have died between closing and saying so.
   announce(words);
+}
+
+/** Says that `token` has gone to a worker of this thread, and so cannot outlive this thread. */
+export function nest(token: TokenData): void {
+  const words = new Int32Array(token.buffer);
+  const held = seatsHeld(words, token.side, token.ticket);
+  const lineage = lineages.get(token);
+  for (let i = 0; lineage !== undefined && i < held.length; i += 2) {
+    if (held[i + 1] >>> Holding.Bits === token.ticket)
+      words.set(lineage, held[i] + SeatWord.Ancestors);
+  }
+}
+
+/** Whether anything is still held through `token`. */
+export function isLive({ buffer, side, ticket }: TokenData): boolean {
+  return seatsHeld(new Int32Array(buffer), side, ticket).length > 0;
 }

@@ -4,7 +4,7 @@ import { checkCapacity, type LocalOptions } from '../local/channel.js';
 import { Mailboxes } from '../local/mailbox.js';
 import { cursorRingWords } from '../shared/cursor-ring.js';
 import { CursorSender } from '../shared/cursor-sender.js';
-import { createShared, type Flavor } from '../shared/flavor.js';
+import { createShared, type FlavorOf } from '../shared/flavor.js';
 import { type SharedOptions, specOf } from '../shared/spec.js';
 import type { SharedConstructor } from '../shared/types.js';
 import { LocalBroadcastReceiver, LocalBroadcastSender } from './local.js';
@@ -19,11 +19,11 @@ export interface Broadcast extends Cloneable {
   standBy(): void;
 }
 
-export const spmcFlavor: Flavor = {
-  bodyWords: cursorRingWords,
+export const spmcFlavor: FlavorOf = (spec, wire) => ({
+  bodyWords: cursorRingWords(spec, wire),
   Sender: CursorSender,
   Receiver: SharedBroadcastReceiver,
-};
+});
 
 /**
  * A broadcast: one sender, and every receiver gets every message. The channel is full when the

@@ -20,6 +20,7 @@ export class LocalBroadcastReceiver<T> extends Mailbox<T> {
   standBy(): void {
     this.assertOpen();
     this.discard();
+    this.channel.idle ??= new Set();
     this.channel.idle.add(this);
     this.missed = 0;
     this.channel.closureLine?.wake();

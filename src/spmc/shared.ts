@@ -1,5 +1,5 @@
 import { CursorReceiver } from '../shared/cursor-receiver.js';
-import { Cursor, CursorRing, loadCursor } from '../shared/cursor-ring.js';
+import { Cursor, CursorRing } from '../shared/cursor-ring.js';
 import { SharedLine } from '../shared/line.js';
 import { announce } from '../shared/release.js';
 import type { Seat } from '../shared/seat.js';
@@ -32,13 +32,13 @@ export class SharedBroadcastReceiver<T> extends CursorReceiver<T> {
 
   clone(): this {
     const { words, isStandingBy } = this;
-    const start = isStandingBy ? loadCursor(words, this.tailAt) : this.head;
+    const start = isStandingBy ? this.loadTail() : this.head;
     const seat = this.cloneSeat(({ offset }) =>
       Atomics.store(words, offset + CursorRing.Head, start),
     );
     if (isStandingBy) {
       // Nothing held the sender back until it could see the clone, so `start` may be overwritten.
-      Atomics.store(words, seat.offset + CursorRing.Head, loadCursor(words, this.tailAt));
+      Atomics.store(words, seat.offset + CursorRing.Head, this.loadTail());
       announce(words);
     }
     return new SharedBroadcastReceiver(seat) as this;

@@ -1,3 +1,4 @@
+import { Scalar } from '../codec/scalar.js';
 import type { Receiver, Sender } from '../core/types.js';
 import type { LocalOptions } from '../local/channel.js';
 import { QueueReceiver, QueueSender } from '../local/queue.js';
@@ -5,15 +6,16 @@ import { boundedQueue } from '../local/rendezvous.js';
 import { CursorReceiver } from '../shared/cursor-receiver.js';
 import { cursorRingWords } from '../shared/cursor-ring.js';
 import { CursorSender } from '../shared/cursor-sender.js';
-import { createShared, type Flavor } from '../shared/flavor.js';
+import { createShared, type FlavorOf } from '../shared/flavor.js';
 import { type SharedOptions, specOf } from '../shared/spec.js';
 import type { SharedConstructor } from '../shared/types.js';
+import { DoubleReceiver, DoubleSender } from './shared.js';
 
-export const spscFlavor: Flavor = {
-  bodyWords: cursorRingWords,
-  Sender: CursorSender,
-  Receiver: CursorReceiver,
-};
+export const spscFlavor: FlavorOf = (spec, wire) => ({
+  bodyWords: cursorRingWords(spec, wire),
+  Sender: wire.scalar === Scalar.F64 ? DoubleSender : CursorSender,
+  Receiver: wire.scalar === Scalar.F64 ? DoubleReceiver : CursorReceiver,
+});
 
 /** One sender and one receiver. Messages arrive in order. */
 export const spsc = {

@@ -1,7 +1,7 @@
 import { checkOverflow } from '../core/options.js';
 import type { Overflow } from '../core/types.js';
 import { checkCapacity } from '../local/channel.js';
-import { createShared, type Flavor } from '../shared/flavor.js';
+import { createShared, type FlavorOf } from '../shared/flavor.js';
 import { type SharedOptions, specOf } from '../shared/spec.js';
 import type { Shared } from '../shared/token.js';
 import { topicWords } from './board.js';
@@ -13,11 +13,11 @@ import type { TopicReceiver, TopicSender } from './types.js';
 
 type Ends<M> = [TopicSender<M>, TopicReceiver<M>];
 
-export const topicFlavor: Flavor = {
-  bodyWords: topicWords,
+export const topicFlavor: FlavorOf = (spec) => ({
+  bodyWords: topicWords(spec),
   Sender: SharedPublisher,
   Receiver: SharedSubscriber,
-};
+});
 
 /**
  * Publish and subscribe, typed by a map `M` from topic to value. Each receiver has a mailbox of

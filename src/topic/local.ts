@@ -1,7 +1,13 @@
 import { withUnsent } from '../core/sender.js';
 import { LocalSender } from '../local/channel.js';
 import { Mailbox, Mailboxes } from '../local/mailbox.js';
-import { type Envelope, Routes, Subscriptions, topicOf } from './subscriptions.js';
+import {
+  type Envelope,
+  NO_SUBSCRIPTIONS,
+  Routes,
+  type Subscriptions,
+  topicOf,
+} from './subscriptions.js';
 
 export class LocalTopics extends Mailboxes<Envelope, LocalSubscriber> {
   readonly routes = new Routes((topic) =>
@@ -46,7 +52,7 @@ export class LocalSubscriber extends Mailbox<Envelope> {
 
   constructor(
     channel: LocalTopics,
-    public subscriptions = new Subscriptions(),
+    public subscriptions = NO_SUBSCRIPTIONS,
   ) {
     super(channel);
     channel.routes.clear();

@@ -1,4 +1,3 @@
-import type { Wire } from '../codec/types.js';
 import { withUnsent } from '../core/sender.js';
 import { SharedSender } from '../shared/handles.js';
 import { Header, Side } from '../shared/layout.js';
@@ -11,8 +10,8 @@ import {
   TopicWord,
   tidyMailboxes,
 } from './board.js';
-import { EnvelopeWire, MAX_ENVELOPE_BYTES } from './envelope.js';
-import { type Envelope, Routes, topicOf } from './subscriptions.js';
+import { EnvelopeWriter, Label, MAX_ENVELOPE_BYTES } from './envelope.js';
+import { checkTopic, type Envelope, Routes, topicOf } from './subscriptions.js';
 
 /** A receiver as a sender knows it. */
 interface Subscriber extends Notice {
@@ -23,12 +22,13 @@ interface Subscriber extends Notice {
 
 /** The sending end of the channel that `board.ts` describes. */
 export class SharedPublisher extends SharedSender<Envelope> {
-  private readonly envelopes = new EnvelopeWire(this.wire, 0);
+  private readonly envelopes = new EnvelopeWriter(this.wire);
   /** By seat number. */
   private subscribers = new Map<number, Subscriber>();
-  private readonly routes = new Routes((topic) =>
-    [...this.subscribers.values()].filter((each) => each.subscriptions.matches(topic)),
-  );
+  private readonly routes = new Routes((topic) => ({
+    label: new Label(topic),
+    subscribers: [...this.subscribers.values()].filter((each) => each.subscriptions.matches(topic)),
+  }));
 
   get length(): number {
     this.refresh();
@@ -43,20 +43,17 @@ export class SharedPublisher extends SharedSender<Envelope> {
   }
 
   publish(topic: string, value: unknown): number {
-    const message = { topic, value };
     try {
       this.assertOpen();
-      topicOf(message);
-      return this.deliver(message);
+      return this.deliver(checkTopic(topic), value);
     } catch (error) {
-      throw withUnsent(error, [message]);
+      throw withUnsent(error, [{ topic, value }]);
     }
   }
 
   push(message: Envelope): boolean {
     if (this.words[Header.Version] !== this.version) this.check();
-    // A copy, so that a getter cannot give one topic to measure and another to write.
-    this.deliver({ topic: topicOf(message), value: message.value });
+    this.deliver(topicOf(message), message.value);
     return true;
   }
 
@@ -76,21 +73,22 @@ export class SharedPublisher extends SharedSender<Envelope> {
     tidyMailboxes(this.channel, side, seat, id);
   }
 
-  private deliver(message: Envelope): number {
+  private deliver(topic: string, value: unknown): number {
     const { envelopes } = this;
-    const size = this.measure(
-      message,
-      envelopes as Wire<Envelope>,
-      this.maxMessageBytes - MAX_ENVELOPE_BYTES,
-    );
-    const route = this.routes.get(message.topic);
+    if (this.words[Header.Version] !== this.version) this.check();
+    const valueSize = this.wire.measure(value as never, this.maxMessageBytes - MAX_ENVELOPE_BYTES);
+    // A getter on the value may have used this very handle, even closed it.
+    this.assertOpen();
+    const { label, subscribers } = this.routes.get(topic);
+    const size = label.bytes + valueSize;
+    envelopes.label = label;
     let taken = 0;
     let full = 0;
-    for (const { addressee, writer, droppedAt } of route) {
+    for (const { addressee, writer, droppedAt } of subscribers) {
       envelopes.addressee = addressee;
       let claim: Claim;
       try {
-        claim = writer.send(envelopes, message, size);
+        claim = writer.send(envelopes, value, size);
         if (claim === Claim.Sealed && taken + full === 0) throw this.closedError();
       } catch (error) {
         // Once one mailbox has it, the send has succeeded, and for the others it is a drop.

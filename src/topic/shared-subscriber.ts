@@ -7,7 +7,7 @@ import { SharedLine } from '../shared/line.js';
 import { issueTicket, type Seat } from '../shared/seat.js';
 import { StampReader } from '../shared/stamp-reader.js';
 import { mailboxOf, type Notice, post, readNotice, TopicWord, tidyMailboxes } from './board.js';
-import { EnvelopeWire } from './envelope.js';
+import { EnvelopeReader } from './envelope.js';
 import type { Envelope, Subscriptions } from './subscriptions.js';
 
 /** A receiving end of the channel that `board.ts` describes. */
@@ -29,6 +29,12 @@ export class SharedSubscriber extends SharedReceiver<Envelope> {
 
   override get isFull(): boolean {
     return this.length > 0 && this.reader.ring.usage().isFull;
+  }
+
+  // The fast path again, for this class alone: see `Handle`.
+  override tryRecv(): Envelope | typeof EMPTY {
+    const isClear = this.refusal === undefined && this.line.first === null;
+    return isClear && this.postponed === undefined ? this.pop() : super.tryRecv();
   }
 
   pop(): Envelope | typeof EMPTY {
@@ -85,7 +91,7 @@ export class SharedSubscriber extends SharedReceiver<Envelope> {
   ): StampReader<Envelope | undefined> {
     return new StampReader(
       mailboxOf(this.channel, index),
-      new EnvelopeWire(this.wire, addressee),
+      new EnvelopeReader(this.wire, addressee),
       0,
     );
   }

@@ -24,7 +24,7 @@ export class Subscriptions {
 
   /** Without `names`, or without any if there are none. */
   without(names: string[]): Subscriptions {
-    if (names.length === 0) return new Subscriptions();
+    if (names.length === 0) return NO_SUBSCRIPTIONS;
     const gone = new Set(union([], names));
     const stays = (name: string): boolean => !gone.has(name);
     return new Subscriptions(this.topics.filter(stays), this.patterns.filter(stays));
@@ -37,6 +37,8 @@ export class Subscriptions {
     return this.patternParts.some((pattern) => matchesPattern(pattern, parts));
   }
 }
+
+export const NO_SUBSCRIPTIONS = /* @__PURE__ */ new Subscriptions();
 
 function union(names: readonly string[], more: string[]): string[] {
   for (const name of more) {
@@ -72,7 +74,10 @@ export function topicOf(message: Envelope): string {
   if (typeof message !== 'object' || message === null) {
     throw new EncodeError(`a topic channel carries { topic, value }, not ${show(message)}`);
   }
-  const { topic } = message;
+  return checkTopic(message.topic);
+}
+
+export function checkTopic(topic: unknown): string {
   if (typeof topic === 'string') return topic;
   throw new EncodeError(`a topic is a string, not ${show(topic)}`, 'topic');
 }
@@ -82,14 +87,16 @@ const MAX_ROUTES = 4096;
 
 /** Remembers what `find` gives for each topic, until `clear`. */
 export class Routes<R> {
-  private readonly known = new Map<string, R>();
+  /** Made on first use: an idle channel should be small. */
+  private known: Map<string, R> | undefined = undefined;
 
   constructor(private readonly find: (topic: string) => R) {}
 
   get(topic: string): R {
+    this.known ??= new Map();
     let route = this.known.get(topic);
     if (route === undefined) {
-      if (this.known.size === MAX_ROUTES) this.clear();
+      if (this.known.size === MAX_ROUTES) this.known.clear();
       route = this.find(topic);
       this.known.set(topic, route);
     }
@@ -97,6 +104,6 @@ export class Routes<R> {
   }
 
   clear(): void {
-    this.known.clear();
+    this.known = undefined;
   }
 }

@@ -117,11 +117,7 @@ export class Cells<T> {
     } while ((this.current() & Current.CellMask) !== cell);
     try {
       this.countRead = words[this.entry(cell) + Entry.Count];
-      return channel.wire.read(
-        channel.memory,
-        this.address(cell),
-        words[this.entry(cell) + Entry.Size],
-      );
+      return channel.read(this.address(cell), words[this.entry(cell) + Entry.Size], channel.wire);
     } finally {
       Atomics.store(words, pinAt, 0);
     }

@@ -1,7 +1,7 @@
 import type { NumericCodec } from '../codec/types.js';
 import { checked } from '../core/sender.js';
 import type { Cloneable, Receiver, Sender } from '../core/types.js';
-import { createShared, type Flavor } from '../shared/flavor.js';
+import { createShared, type FlavorOf } from '../shared/flavor.js';
 import { specOf } from '../shared/spec.js';
 import type { Shared } from '../shared/token.js';
 import type { ArrayOf, CellOptions, NumericReceiver } from '../shared/types.js';
@@ -15,11 +15,11 @@ export interface WatchReceiver<T> extends Receiver<T>, Cloneable {
   readonly current: T;
 }
 
-export const watchFlavor: Flavor = {
-  bodyWords: watchWords,
+export const watchFlavor: FlavorOf = (spec, wire) => ({
+  bodyWords: watchWords(spec, wire),
   Sender: SharedWatchSender,
   Receiver: SharedWatchReceiver,
-};
+});
 
 /** A watch in shared memory, for a number. */
 function shared<T, A = ArrayOf<T>>(

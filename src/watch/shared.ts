@@ -1,3 +1,4 @@
+import type { Closure } from '../core/handle.js';
 import type { EMPTY } from '../core/types.js';
 import { FillingReceiver } from '../shared/fill.js';
 import { SharedSender } from '../shared/handles.js';
@@ -44,6 +45,7 @@ export class SharedWatchReceiver<T> extends FillingReceiver<T> {
   get current(): T {
     this.assertOpen();
     if (this.words[Header.Version] !== this.version) this.check();
+    this.channel.assertNotReading();
     return this.cells.read();
   }
 
@@ -59,6 +61,7 @@ export class SharedWatchReceiver<T> extends FillingReceiver<T> {
     if (this.words[Header.Version] !== this.version) this.check();
     const { cells } = this;
     if (cells.count() === this.seen) return this.nothing();
+    this.channel.assertNotReading();
     try {
       return cells.read();
     } finally {
@@ -82,6 +85,11 @@ export class SharedWatchReceiver<T> extends FillingReceiver<T> {
 
   override memo(): number[] {
     return [this.skipped, this.seen];
+  }
+
+  protected override leave(closure: Closure): void {
+    this.skipped += Math.max(((this.cells.count() - this.seen) >>> 0) - 1, 0);
+    super.leave(closure);
   }
 
   protected cut(): void {

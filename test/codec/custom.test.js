@@ -54,9 +54,9 @@ test('write and read cannot use their own channel', () => {
       read: (bytes) => (bytes[0] === 2 ? rx.tryRecv() : bytes[0]),
     },
   });
-  expect(() => tx.trySend(1)).toThrow('cannot use the channel that called it');
+  expect(() => tx.trySend(1)).toThrow('cannot send on its own channel');
   tx.trySendMany([2, 3, 4]);
-  expect(() => rx.tryRecv()).toThrow('cannot use the channel that called it');
+  expect(() => rx.tryRecv()).toThrow('cannot receive from its own channel');
   expect(rx.tryRecvMany(4)).toEqual([3, 4]);
 });
 

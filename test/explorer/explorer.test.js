@@ -56,7 +56,7 @@ test.each([
   },
   {
     fault: 'a publish moved before its write',
-    mutation: ['shared/cursor-sender.ts', /(storeScalar\(.*;)\s+(this\.publish\(.*;)/, '$2 $1'],
+    mutation: ['shared/cursor-sender.ts', /(storeScalar\(.*;)\s+(if \(!this\.publish.*;)/, '$2 $1'],
     name: 'spsc numbers',
     problem: /was not sent/,
   },
@@ -72,7 +72,7 @@ test.each([
   },
   {
     fault: 'a sleep without a second look',
-    mutation: ['shared/line.ts', /(sleeper\.serveThread\(\);)\s+this\.wake\(\);/, '$1'],
+    mutation: ['shared/line.ts', /for \(const line of occupied\).*/, ''],
     name: 'spsc numbers',
     problem: /deadlock/,
   },

@@ -78,6 +78,17 @@ const scenario = (setUp, threads, check = exactlyOnce, codec = undefined) => ({
 
 export const scenarios = {
   'spsc numbers': scenario((r) => r.spsc.shared(1, numbers(r)), [send(1, 2, 3), drain]),
+  'spsc doubles': scenario(
+    (r) => r.spsc.shared(2, { codec: r.codec.f64 }),
+    [
+      send(1, 2, 3),
+      inTurn(
+        receiveOnce((rx) => rx.recvSync()),
+        seal,
+        drain,
+      ),
+    ],
+  ),
   'spsc bytes': scenario((r) => r.spsc.shared(2, tight), [send(A, B, C), drain]),
   'spsc async': scenario((r) => r.spsc.shared(1, SMALL), [sendAsync(A, B), drainAsync]),
   'spsc seal': scenario((r) => r.spsc.shared(1, SMALL), [send(A, B), inTurn(seal, drain)]),
@@ -111,9 +122,28 @@ export const scenarios = {
     [send(A, B), drain, drain],
     toEveryone,
   ),
+  'spmc seal': scenario(
+    (r) => twoReceivers(r.spmc.shared(2, SMALL)),
+    [send(A, B), inTurn(seal, drain), drain],
+    toEveryone,
+  ),
   'spmc clone': scenario(
     (r) => r.spmc.shared(1, SMALL),
     [send(A, B, C), inTurn(changeToClone, drain)],
+    toEveryone,
+  ),
+  'spmc clone left behind': scenario(
+    (r) => r.spmc.shared(1, SMALL),
+    [
+      send(A, B),
+      // The parent reads on and stays open, so only the clone holds the sender back.
+      async (handles, log) => {
+        const [parent] = handles;
+        const clone = parent.clone();
+        await receiveOnce(() => parent.recvSync())(handles, { push() {} });
+        await drain([clone], log);
+      },
+    ],
     toEveryone,
   ),
   'spmc clone of a standby': scenario(

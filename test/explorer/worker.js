@@ -117,5 +117,7 @@ parentPort.on('message', async ({ name, tokens, threads, schedule }) => {
   await drive(script());
   scheduler.finish();
   active = undefined;
+  // A call left stuck would be tried again in the next run.
+  for (const handle of handles) handle.close();
   parentPort.postMessage(events);
 });

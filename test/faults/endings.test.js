@@ -1,11 +1,12 @@
 import { once } from 'node:events';
 import { Worker } from 'node:worker_threads';
-import { ClosedError, mpsc, revoke, WorkerDiedError } from 'ringway';
+import { attach, ClosedError, mpsc, revoke, WorkerDiedError } from 'ringway';
 import { link, spawn } from 'ringway/node';
 import { describe, expect, test } from 'vitest';
 import { quiet, thrownBy, topologies, WORKER } from './support.js';
 
 const SMALL_HEAP = { resourceLimits: { maxOldGenerationSizeMb: 16, maxYoungGenerationSizeMb: 2 } };
+const PARENT = new URL('./parent-worker.js', import.meta.url);
 const MISSING = new URL('./missing.js', import.meta.url);
 const exitOf = (worker) => new Promise((resolve) => worker.once('exit', resolve));
 
@@ -131,9 +132,9 @@ test('link, with a worker that has already ended', async () => {
   );
 });
 
-test("a worker's death also closes what it gave to its own workers", async () => {
+test.each(['spawn', 'link'])("a worker's death closes what it gave its own by %s", async (how) => {
   const [handle, rx] = mpsc.shared(1);
-  const worker = spawn(new URL('./parent-worker.js', import.meta.url), { handle });
+  const worker = spawn(PARENT, { handle, how });
   expect(await rx.recv()).toBe('from the grandchild');
   worker.terminate();
   expectClosure(await rx.recv().catch((error) => error), /terminated/);
@@ -144,4 +145,33 @@ test('an error that nobody listens for becomes a warning', async () => {
   spawn(WORKER, { handle, ending: 'throw' });
   const [warning] = await once(process, 'warning');
   expect(warning.message).toMatch(/boom/);
+});
+
+test("a worker's exit leaves its own workers' handles alone until they have stopped", async () => {
+  const [handle, rx] = mpsc.shared(1);
+  spawn(PARENT, { handle, how: 'spawn, then exit' });
+  expect(rx.recvSync()).toBe('from the grandchild');
+  // Only this thread's event loop learns that both have stopped.
+  expect(thrownBy(() => rx.recvSync({ timeout: 200 })).name).toBe('TimeoutError');
+  expectClosure(await rx.recv().catch((error) => error));
+});
+
+test('a token linked later to a spawned worker closes cleanly with it', async () => {
+  const [tx, rx] = mpsc.shared(1);
+  link(spawn(WORKER, { handle: mpsc.shared(1)[0], ending: 'return' }), tx.transfer());
+  expectClosure(await rx.recv().catch((error) => error));
+});
+
+test('link lets go of channels that have closed, while the worker lives on', async () => {
+  const worker = new Worker('setInterval(() => {}, 1000)', { eval: true });
+  const tokens = Array.from({ length: 50 }, () => {
+    const token = mpsc.shared(1, { maxMessageBytes: 8 })[0].transfer();
+    link(worker, token);
+    attach(token).close();
+    return new WeakRef(token);
+  });
+  await once(worker, 'online');
+  gc();
+  expect(tokens.filter((token) => token.deref()).length).toBeLessThan(4);
+  await worker.terminate();
 });

@@ -29,12 +29,13 @@ async function collect() {
 /** How many bytes of heap each run of `work` leaves behind, after a warm-up. */
 async function growthPerRun(runs, work) {
   const heaps = [];
-  for (let phase = 0; phase < 2; phase++) {
+  for (let phase = 0; phase < 3; phase++) {
     for (let i = 0; i < runs; i++) await work(i);
     await collect();
     heaps.push(process.memoryUsage().heapUsed);
   }
-  return (heaps[1] - heaps[0]) / runs;
+  // A leak shows in every phase. Compiled code, which arrives once, does not.
+  return Math.min(heaps[1] - heaps[0], heaps[2] - heaps[1]) / runs;
 }
 
 afterEach(() => {

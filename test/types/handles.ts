@@ -84,6 +84,8 @@ tx.sendSync('a', { signal: AbortSignal.timeout(5) });
 tx.recv();
 // @ts-expect-error A sender of strings is no sender of numbers.
 export const mismatched: Sender<number> = tx;
+// @ts-expect-error Nor does it take more than strings.
+export const widened: Sender<string | number> = tx;
 
 const [setLevel, level] = watch.shared({ verbose: false });
 setLevel.trySend({ verbose: true });

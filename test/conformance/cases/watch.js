@@ -92,3 +92,11 @@ test('a thread never sees a torn or an older value', onlyShared(kinds), async (k
   const [[a, b]] = await Promise.all([results(readers), results(writers)]);
   ok(a === b && a >= 8000, `the readers ended on ${a} and ${b}`);
 });
+
+test('the count of replaced values outlasts the handle', kinds, (kind) => {
+  const [tx, rx] = kind.open();
+  tx.trySendMany([1, 2, 3]);
+  equal(rx.dropped, 2);
+  rx.close();
+  equal(rx.dropped, 2);
+});

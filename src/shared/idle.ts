@@ -1,0 +1,61 @@
+// Ways to let a little time pass, and what the choice between them depends on.
+
+const enum Nap {
+  Ms = 0.05,
+}
+
+let word: Int32Array | undefined;
+let cores: number | undefined;
+let mayBlock: boolean | undefined;
+
+/** A word that no other thread knows. */
+function ownWord(): Int32Array {
+  word ??= new Int32Array(new SharedArrayBuffer(4));
+  return word;
+}
+
+/** Keeps the core busy for about `units` times 5 ns. */
+export function pause(units: number): void {
+  // Where there is an instruction for this, it leaves more of the core to a thread that shares it.
+  const atomics = Atomics as { pause?: () => void };
+  if (atomics.pause !== undefined) {
+    for (let i = 0; i < units; i += 4) atomics.pause();
+    return;
+  }
+  const own = ownWord();
+  for (let i = 0; i < units; i++) Atomics.load(own, 0);
+}
+
+/** Gives the core away for about a tenth of a millisecond. Nobody has to wake the thread. */
+export function nap(): void {
+  Atomics.wait(ownWord(), 0, 0, Nap.Ms);
+}
+
+/** Whether this thread is allowed to sleep. A browser's main thread is not. */
+export function canBlock(): boolean {
+  if (mayBlock === undefined) {
+    try {
+      Atomics.wait(ownWord(), 0, 1, 0);
+      mayBlock = true;
+    } catch {
+      mayBlock = false;
+    }
+  }
+  return mayBlock;
+}
+
+/** How many threads can run at once. */
+export function coreCount(): number {
+  cores ??= countCores() ?? Infinity;
+  return cores;
+}
+
+function countCores(): number | undefined {
+  const { navigator, process } = globalThis as Partial<typeof globalThis> & {
+    navigator?: { hardwareConcurrency?: number };
+  };
+  // Node 20 has no `navigator`.
+  return (
+    navigator?.hardwareConcurrency ?? process?.getBuiltinModule?.('node:os').availableParallelism()
+  );
+}
