@@ -1,0 +1,85 @@
+import { cpSync, readdirSync } from 'node:fs';
+import { join } from 'node:path';
+import { expect, test } from 'vitest';
+import { blocksOf, folderWith, ROOT, run, TSC } from '../support/project.js';
+
+const [main, worker] = blocksOf('README.md');
+
+/** The README's program as CommonJS. */
+function asCommonJs({ code }) {
+  const body = code
+    .replace(/import (\{.*\}) from (.*);/g, 'const $1 = require($2);')
+    .replace("new URL('./worker.js', import.meta.url)", "require.resolve('./worker.cjs')");
+  return `(async () => {\n${body}\n})();`;
+}
+
+const TYPED = `
+  import { spsc, type Receiver } from 'ringway';
+  export const rx: Receiver<number> = spsc.shared<number>(1)[1];
+  // @ts-expect-error
+  spsc.bounded(1)[0].clone();
+`;
+
+test("the README's example runs from the tarball, and its types resolve", async () => {
+  const folder = folderWith({
+    'main.js': main.code,
+    'worker.js': worker.code,
+    'main.cjs': asCommonJs(main),
+    'worker.cjs': asCommonJs(worker),
+    'typed.mts': TYPED,
+    'typed.cts': TYPED,
+  });
+  // From a copy with no scripts: `prepare` would rebuild `dist` under the other tests.
+  const source = folderWith({});
+  for (const name of ['dist', 'package.json', 'README.md', 'LICENSE']) {
+    cpSync(join(ROOT, name), join(source, name), { recursive: true });
+  }
+  await run(source, 'npm', 'pkg', 'delete', 'scripts');
+  await run(source, 'npm', 'pack', '--pack-destination', folder);
+  const tarball = join(
+    folder,
+    readdirSync(folder).find((name) => name.endsWith('.tgz')),
+  );
+  await run(folder, 'npm', 'install', '--offline', '--no-audit', '--legacy-peer-deps', tarball);
+
+  for (const file of ['main.js', 'main.cjs']) {
+    expect(await run(folder, process.execPath, file)).toBe(main.prints);
+  }
+  await run(
+    folder,
+    process.execPath,
+    TSC,
+    '--noEmit',
+    '--strict',
+    '--module',
+    'nodenext',
+    'typed.mts',
+    'typed.cts',
+  );
+  await run(ROOT, 'npx', '--no', '--', 'publint', 'run', '--strict', tarball);
+  // The package is ESM only. `require` loads it through Node's require(esm), as run above.
+  await run(ROOT, 'npx', '--no', '--', 'attw', tarball, '--profile', 'esm-only');
+});
+
+test('a worker of a bundled program still reports its own end', async () => {
+  const folder = folderWith({
+    'main.js': `
+      import { spsc } from '${ROOT}/dist/index.js';
+      import { spawn } from '${ROOT}/dist/node/index.js';
+      const [tx, rx] = spsc.shared(1);
+      spawn('./missing.js', { tx }).on('error', () => {});
+      try { rx.recvSync(); } catch (error) { console.log(error.cause.code); }`,
+  });
+  const flags = ['--bundle', '--minify', '--keep-names', '--format=esm', '--platform=node'];
+  await run(
+    ROOT,
+    'npx',
+    '--no',
+    '--',
+    'esbuild',
+    join(folder, 'main.js'),
+    ...flags,
+    `--outfile=${folder}/app.js`,
+  );
+  expect(await run(folder, process.execPath, 'app.js')).toBe('ERR_CHANNEL_WORKER_DIED\n');
+});
