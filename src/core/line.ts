@@ -72,7 +72,7 @@ export class Line {
   }
 
   /** Pauses briefly before poll number `round` of a blocking call. False ends the polling. */
-  spin(_round: number): boolean {
+  spin(_round: number, _timeout: number | undefined): boolean {
     return false;
   }
 

@@ -113,8 +113,7 @@ export abstract class BaseReceiver<T> extends Handle implements Receiver<T> {
   ): R {
     let result = this.tryNow(operation, options);
     for (let round = 0; isEmpty(result); round++) {
-      if (options?.timeout === 0 || !this.line.spin(round))
-        return waitSync(operation, options, instead);
+      if (!this.line.spin(round, options?.timeout)) return waitSync(operation, options, instead);
       result = this.tryNow(operation);
     }
     return result;
@@ -122,7 +121,7 @@ export abstract class BaseReceiver<T> extends Handle implements Receiver<T> {
 
   // `runSync` for one value, without its allocation: a receiver that keeps up comes here often.
   private recvBlocking(options: BlockOptions | undefined): T {
-    for (let round = 0; options?.timeout !== 0 && this.line.spin(round); round++) {
+    for (let round = 0; this.line.spin(round, options?.timeout); round++) {
       const value = this.tryRecv();
       if (!isEmpty(value)) return value;
     }

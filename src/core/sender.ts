@@ -9,6 +9,9 @@ import { waitAsync, waitSync } from './wait.js';
 
 /** Every way to send, written once over `push`. */
 export abstract class BaseSender<T> extends Handle implements Sender<T> {
+  /** The size in bytes of the value that `push` last had no room for, where values have sizes. */
+  refusedSize = 0;
+
   /** Adds `value` if there is room. Throws, having added nothing, if it is closed or refuses it. */
   abstract push(value: T): boolean;
 
@@ -20,8 +23,8 @@ export abstract class BaseSender<T> extends Handle implements Sender<T> {
     return this.push(checked(values[from])) ? 1 : 0;
   }
 
-  /** After `push` has found no room: false if it certainly would again. This saves encoding anew. */
-  isWorthRetrying(): boolean {
+  /** False if `push` would certainly find no room for `size` bytes. This saves encoding anew. */
+  isWorthRetrying(_size: number): boolean {
     return true;
   }
 
@@ -75,7 +78,7 @@ export abstract class BaseSender<T> extends Handle implements Sender<T> {
   sendManySync(values: ArrayLike<T>, options?: BlockOptions): void {
     const send = new Send(this, values);
     for (let round = 0; !send.tryNow(options); round++) {
-      if (options?.timeout === 0 || !this.line.spin(round)) {
+      if (!this.line.spin(round, options?.timeout)) {
         waitSync(send, options, 'sendMany()');
         return;
       }
@@ -83,8 +86,8 @@ export abstract class BaseSender<T> extends Handle implements Sender<T> {
   }
 
   private sendBlocking(value: T, options: BlockOptions | undefined): void {
-    for (let round = 0; options?.timeout !== 0 && this.line.spin(round); round++) {
-      if (this.isWorthRetrying() && this.trySend(value)) return;
+    for (let round = 0; this.line.spin(round, options?.timeout); round++) {
+      if (this.isWorthRetrying(this.refusedSize) && this.trySend(value)) return;
     }
     waitSync(new Send(this, [value]), options, 'send()');
   }
@@ -110,7 +113,8 @@ export function withUnsent(error: unknown, unsent: unknown[]): unknown {
 export class Send<T> extends Operation<void> {
   sent = 0;
   private readonly count: number;
-  private isStalled = false;
+  /** The size of the next value, once it has found no room. */
+  private stalledAt = -1;
 
   constructor(
     private readonly sender: BaseSender<T>,
@@ -126,10 +130,10 @@ export class Send<T> extends Operation<void> {
   step(): undefined | typeof EMPTY {
     while (this.sent < this.count) {
       this.sender.assertOpen();
-      if (this.isStalled && !this.sender.isWorthRetrying()) return EMPTY;
+      if (this.stalledAt >= 0 && !this.sender.isWorthRetrying(this.stalledAt)) return EMPTY;
       const added = this.sender.pushRun(this.values, this.sent);
-      this.isStalled = added === 0;
-      if (this.isStalled) return EMPTY;
+      this.stalledAt = added === 0 ? this.sender.refusedSize : -1;
+      if (added === 0) return EMPTY;
       this.sent += added;
     }
   }
@@ -165,5 +169,6 @@ export class Send<T> extends Operation<void> {
 
   override met(): void {
     this.sent++;
+    this.stalledAt = -1;
   }
 }

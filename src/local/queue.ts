@@ -50,7 +50,7 @@ export class Queue<T> extends LocalChannel {
 export class QueueSender<T> extends LocalSender<T, Queue<T>> {
   // The fast path again, for this class alone: see `Handle`.
   override trySend(value: T): boolean {
-    if (this.refusal !== undefined || this.line.first !== null) return super.trySend(value);
+    if (this.refusal !== undefined || this.line.first !== null) return this.trySendInFull(value);
     try {
       return this.push(checked(value));
     } catch (error) {
@@ -94,7 +94,7 @@ export class QueueReceiver<T> extends LocalReceiver<T, Queue<T>> {
   // The fast path again, for this class alone: see `Handle`.
   override tryRecv(): T | typeof EMPTY {
     const isClear = this.refusal === undefined && this.line.first === null;
-    return isClear && this.postponed === undefined ? this.pop() : super.tryRecv();
+    return isClear && this.postponed === undefined ? this.pop() : this.tryRecvInFull();
   }
 
   pop(): T | typeof EMPTY {

@@ -1,8 +1,8 @@
 import { type Meeting, Presence } from '../core/meeting.js';
 import { type EMPTY, isEmpty } from '../core/types.js';
 import { FillingReceiver } from '../shared/fill.js';
-import { SharedSender } from '../shared/handles.js';
 import type { Side } from '../shared/layout.js';
+import { SharedSender } from '../shared/sender.js';
 import { Party } from './party.js';
 
 /** The sending end of the rendezvous that `party.ts` describes. */

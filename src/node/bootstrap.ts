@@ -1,7 +1,8 @@
+import { workerData } from 'node:worker_threads';
 import { Holding } from '../shared/layout.js';
 import { ReasonFormat } from '../shared/reason.js';
 import { abandon, announce, recordReason, seatsHeld } from '../shared/release.js';
-import { deathNotice } from './link.js';
+import type { TokenData } from '../shared/token.js';
 
 /** The key of `workerData` under which `spawn` tells the worker what to run and what it holds. */
 export const ENVELOPE = 'ringway.spawn';
@@ -15,6 +16,21 @@ export function programUrl(): URL {
   return new URL(
     `data:text/javascript,import{workerData as w}from"node:worker_threads";await import(${envelope}.hook);await import(${envelope}.url)`,
   );
+}
+
+/** The message of a `WorkerDiedError`. The exit hook has its source, so it stands alone. */
+export function deathNotice(code: number, failure: { cause: unknown } | undefined): string {
+  if (failure === undefined) return `The worker was terminated or exited with code ${code}`;
+  const { cause } = failure;
+  const text = typeof cause === 'object' && cause !== null ? (cause as Error).message : cause;
+  return `The worker failed: ${String(text).slice(0, 500)}`;
+}
+
+/** Keeps this worker's exit hook off a token that it has passed on to a worker of its own. */
+export function disown({ id, ticket }: TokenData): void {
+  const tokens: TokenData[] = workerData?.[ENVELOPE]?.tokens ?? [];
+  const index = tokens.findIndex((token) => token.id === id && token.ticket === ticket);
+  if (index >= 0) tokens.splice(index, 1);
 }
 
 export function hookUrl(): string {

@@ -1,6 +1,7 @@
 import type { Worker } from 'node:worker_threads';
 import { WorkerDiedError } from '../core/errors.js';
-import { dataOf, isLive, nest, revoke, type Token } from '../shared/token.js';
+import { dataOf, isHeldBelow, isLive, nest, revoke, type Token } from '../shared/token.js';
+import { deathNotice, disown } from './bootstrap.js';
 
 /** What to do when each linked worker ends. One set of listeners serves all its tokens. */
 interface Link {
@@ -24,6 +25,7 @@ export function link(worker: Worker, ...tokens: Token[]): void {
   const entry = links.get(worker) ?? watch(worker);
   for (const token of tokens) {
     nest(dataOf(token, 'link'));
+    disown(dataOf(token, 'link'));
     if (entry.end === undefined) entry.tokens.add(token);
     else revoke(token, entry.end.reason);
   }
@@ -33,10 +35,7 @@ export function link(worker: Worker, ...tokens: Token[]): void {
 /** Forgets the tokens that hold nothing any more, or a pooled worker would keep every channel. */
 function prune(entry: Link): void {
   for (const token of entry.tokens) {
-    if (isLive(dataOf(token, 'link'))) continue;
-    // Its holder may yet die between closing and saying so.
-    revoke(token);
-    entry.tokens.delete(token);
+    if (!isLive(dataOf(token, 'link'))) entry.tokens.delete(token);
   }
   entry.pruneAt = 2 * entry.tokens.size + 1;
 }
@@ -68,16 +67,11 @@ function watch(worker: Worker): Link {
     const isClean = !isTerminated && code === 0 && failure === undefined;
     const reason = isClean ? undefined : new WorkerDiedError(deathNotice(code, failure), failure);
     entry.end = { reason };
-    for (const token of entry.tokens) revoke(token, reason);
+    for (const token of entry.tokens) {
+      const isCutShort = reason === undefined && isHeldBelow(dataOf(token, 'link'));
+      revoke(token, isCutShort ? new WorkerDiedError('The worker that started it exited') : reason);
+    }
     entry.tokens.clear();
   });
   return entry;
-}
-
-/** The message of a `WorkerDiedError`. `spawn` sends its source to the worker, so it stands alone. */
-export function deathNotice(code: number, failure: { cause: unknown } | undefined): string {
-  if (failure === undefined) return `The worker was terminated or exited with code ${code}`;
-  const { cause } = failure;
-  const text = typeof cause === 'object' && cause !== null ? (cause as Error).message : cause;
-  return `The worker failed: ${String(text).slice(0, 500)}`;
 }

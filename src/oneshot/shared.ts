@@ -2,10 +2,10 @@ import type { Wire } from '../codec/types.js';
 import { EMPTY } from '../core/types.js';
 import { cellWords } from '../shared/cells.js';
 import { FillingReceiver } from '../shared/fill.js';
-import { SharedSender } from '../shared/handles.js';
 import { Header, Side } from '../shared/layout.js';
 import { announce } from '../shared/release.js';
 import type { Seat } from '../shared/seat.js';
+import { SharedSender } from '../shared/sender.js';
 import type { Spec } from '../shared/spec.js';
 
 // One message between threads: a state word, the message's size, and a cell.

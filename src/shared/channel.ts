@@ -108,7 +108,7 @@ export class SharedChannel<T = unknown> {
   }
 
   assertNotReading(): void {
-    if (this.isReading) throw new TypeError("A codec's read cannot receive from its own channel");
+    if (this.isReading) throw new TypeError("A codec's read cannot use its own channel");
   }
 
   /** Adds one to the 64-bit count at `offset`. */

@@ -45,7 +45,7 @@ export class CursorReceiver<T> extends FillingReceiver<T> {
   // The fast path again, for this class alone: see `Handle`.
   override tryRecv(): T | typeof EMPTY {
     const isClear = this.refusal === undefined && this.line.first === null;
-    return isClear && this.postponed === undefined ? this.pop() : super.tryRecv();
+    return isClear && this.postponed === undefined ? this.pop() : this.tryRecvInFull();
   }
 
   pop(): T | typeof EMPTY {
@@ -82,6 +82,9 @@ export class CursorReceiver<T> extends FillingReceiver<T> {
 
   protected cut(): void {
     const { words, ring } = this;
+    if (Atomics.load(words, ring + CursorRing.End) !== 0) return;
+    // Whoever closed the channel may not have moved the version yet.
+    Atomics.add(words, Header.Version, 1);
     proposeEnd(words, ring, Atomics.or(words, ring + CursorRing.Tail, Cursor.Sealed));
   }
 
@@ -93,7 +96,8 @@ export class CursorReceiver<T> extends FillingReceiver<T> {
     try {
       return this.channel.read(slots.address(start), size, this.wire);
     } finally {
-      this.advance((head + Cursor.Step) | 0);
+      // If the codec closed this handle, the seat may be another's by now.
+      if (this.refusal === undefined) this.advance((head + Cursor.Step) | 0);
     }
   }
 

@@ -4,9 +4,9 @@ import { Backoff } from './backoff.js';
 import { Cursor, CursorRing, distance, loadTail, proposeEnd } from './cursor-ring.js';
 import { isSameKind } from './fill.js';
 import type { Gate } from './gate.js';
-import { SharedSender } from './handles.js';
 import { align, GateNumber, Header, Side } from './layout.js';
 import type { Seat } from './seat.js';
+import { SharedSender } from './sender.js';
 import { Slots, Warm } from './slots.js';
 
 /** The sending end of the ring that `cursor-ring.ts` describes. */
@@ -43,7 +43,7 @@ export class CursorSender<T> extends SharedSender<T> {
 
   // The fast path again, for this class alone: see `Handle`.
   override trySend(value: T): boolean {
-    if (this.refusal !== undefined || this.line.first !== null) return super.trySend(value);
+    if (this.refusal !== undefined || this.line.first !== null) return this.trySendInFull(value);
     try {
       return this.push(checked(value));
     } catch (error) {

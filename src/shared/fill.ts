@@ -1,7 +1,7 @@
 import { Scalar, type ScalarArray, scalarView } from '../codec/scalar.js';
 import { Operation } from '../core/operation.js';
 import { type BlockOptions, EMPTY, isEmpty, type WaitOptions } from '../core/types.js';
-import { SharedReceiver } from './handles.js';
+import { SharedReceiver } from './receiver.js';
 
 /** A receiver that can fill typed arrays, if its codec is numeric. */
 export abstract class FillingReceiver<T> extends SharedReceiver<T> {

@@ -1,10 +1,10 @@
 import type { Codec, Wire } from '../codec/types.js';
 import { wireOf } from '../codec/wire.js';
 import { SharedChannel } from './channel.js';
-import type { SharedHandle } from './handles.js';
 import { Side } from './layout.js';
 import { Seat } from './seat.js';
 import type { Spec } from './spec.js';
+import type { SharedHandle } from './transfer.js';
 
 /** A kind of shared channel: how much memory its body takes, and the classes of its handles. */
 export interface Flavor {

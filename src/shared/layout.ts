@@ -60,7 +60,10 @@ export const enum ReasonState {
 export const enum SeatWord {
   /** `ticket << Holding.Bits | Holding`. The ticket names the token that the handle came through. */
   State,
-  /** The tickets of the workers whose death ends this seat's worker too. Unused places are 0. */
+  /**
+   * The tickets of the workers whose death ends this seat's worker too. Unused places are 0. They are
+   * negated where the seat came from those workers by a token that has not been linked there.
+   */
   Ancestors,
   AncestorCount = 15,
   /** The words from here on, 16 to 31, belong to the topology. */

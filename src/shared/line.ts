@@ -61,8 +61,9 @@ export class SharedLine extends Line {
     Atomics.notify(this.registration.words, this.registration.offset);
   }
 
-  override spin(round: number): boolean {
-    return canBlock() && this.spinner.again(round, this.isCrowded ? CROWDED : BLOCKING);
+  override spin(round: number, timeout: number | undefined): boolean {
+    if (timeout === 0 || !canBlock()) return false;
+    return this.spinner.again(round, this.isCrowded ? CROWDED : BLOCKING, timeout);
   }
 
   override block(operation: Operation, timeout: number): string | undefined {
@@ -71,7 +72,7 @@ export class SharedLine extends Line {
     const sleeper = sleeperOf(operation);
     const gate = sleeper.gateFor(this);
     this.isCrowded = sleeper.seat.held.reduce((sum, side) => sum + side.length, 0) > coreCount();
-    const deadline = timeout === Infinity ? Infinity : now() + timeout;
+    const deadline = timeout === Infinity ? Infinity : now() + timeout - this.spinner.spun;
     while (operation.wait !== null) {
       const seen = gate.arm();
       sleeper.raiseFlag(gate);

@@ -101,20 +101,28 @@ export class Seat<T = unknown> {
       this.offset + SeatWord.Ancestors,
       this.offset + SeatWord.Own,
     );
-    return [...ancestors, this.ticket].filter(Boolean).slice(0, SeatWord.AncestorCount);
+    return [...ancestors, this.ticket]
+      .filter((ticket) => ticket > 0)
+      .slice(0, SeatWord.AncestorCount);
   }
 
   /** Hands the seat to a new ticket. If `isNested`, revoking the present one revokes that too. */
   transfer(isNested: boolean): number {
     const { words } = this.channel;
     const ticket = issueTicket(words);
+    const lineage = this.lineage();
     const ancestors = this.offset + SeatWord.Ancestors;
-    if (isNested) words.set(this.lineage(), ancestors);
+    words.set(lineage, ancestors);
+    words.fill(0, ancestors + lineage.length, this.offset + SeatWord.Own);
     if (!this.swap(Holding.Attached, (ticket << Holding.Bits) | Holding.Transferred)) {
       this.isRevoked = true;
       throw this.closedError();
     }
-    if (!isNested) words.fill(0, ancestors, this.offset + SeatWord.Own);
+    if (!isNested)
+      words.set(
+        lineage.map((each) => -each),
+        ancestors,
+      );
     return ticket;
   }
 

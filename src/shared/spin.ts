@@ -48,11 +48,16 @@ export class Spin {
   private budget: number = Limit.SpinMs;
   private busySince = Infinity;
   private wokeAt = 0;
+  /** How long the latest spin has lasted. */
+  spun = 0;
 
   /** Pauses before poll number `round`. Returns false, without pausing, when it is time to sleep. */
-  again(round: number, patience: Patience): boolean {
+  again(round: number, patience: Patience, timeout?: number): boolean {
     if (round === 0 && !this.start()) return false;
-    if (((round + 1) & (patience.roundsPerReading - 1)) === 0 && this.isSpent(round, patience)) {
+    if (
+      ((round + 1) & (patience.roundsPerReading - 1)) === 0 &&
+      this.isSpent(round, patience, timeout)
+    ) {
       this.didGiveUp = true;
       this.skips = this.penalty;
       this.penalty = Math.min(2 * this.penalty + 1, Limit.Skips);
@@ -70,6 +75,7 @@ export class Spin {
   }
 
   private start(): boolean {
+    this.spun = 0;
     if (coreCount() === 1) return false;
     if (this.skips > 0) {
       this.skips--;
@@ -80,13 +86,18 @@ export class Spin {
     return true;
   }
 
-  private isSpent(round: number, { roundsPerReading, maxMs }: Patience): boolean {
+  private isSpent(
+    round: number,
+    { roundsPerReading, maxMs }: Patience,
+    timeout = Infinity,
+  ): boolean {
     const time = now();
     if (round < roundsPerReading) {
       this.startedAt = time;
-      this.budget = Math.min(Limit.SpinMs + this.extraAt(time, maxMs), maxMs);
+      this.budget = Math.min(Limit.SpinMs + this.extraAt(time, maxMs), maxMs, timeout);
     }
     const spun = time - this.startedAt;
+    this.spun = spun;
     // Spinning beyond the usual uses up the time at work that earned it.
     if (spun > Limit.SpinMs && this.penalty === 0)
       this.busySince = time - (this.budget - spun) / Limit.EarnedShare;

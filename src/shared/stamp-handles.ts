@@ -3,9 +3,9 @@ import type { Wire } from '../codec/types.js';
 import { checked, withUnsent } from '../core/sender.js';
 import { type EMPTY, isEmpty } from '../core/types.js';
 import { FillingReceiver } from './fill.js';
-import { SharedSender } from './handles.js';
 import { Header, Side } from './layout.js';
 import type { Seat } from './seat.js';
+import { SharedSender } from './sender.js';
 import type { Spec } from './spec.js';
 import { StampReader } from './stamp-reader.js';
 import { StampRing, StampWord } from './stamp-ring.js';
@@ -43,7 +43,7 @@ export class StampSender<T> extends SharedSender<T> {
 
   // The fast path again, for this class alone: see `Handle`.
   override trySend(value: T): boolean {
-    if (this.refusal !== undefined || this.line.first !== null) return super.trySend(value);
+    if (this.refusal !== undefined || this.line.first !== null) return this.trySendInFull(value);
     try {
       return this.push(checked(value));
     } catch (error) {
@@ -116,7 +116,7 @@ export class StampReceiver<T> extends FillingReceiver<T> {
   // The fast path again, for this class alone: see `Handle`.
   override tryRecv(): T | typeof EMPTY {
     const isClear = this.refusal === undefined && this.line.first === null;
-    return isClear && this.postponed === undefined ? this.pop() : super.tryRecv();
+    return isClear && this.postponed === undefined ? this.pop() : this.tryRecvInFull();
   }
 
   pop(): T | typeof EMPTY {

@@ -1,5 +1,5 @@
 import { show } from '../core/options.js';
-import { Holding, SeatWord, type Side } from './layout.js';
+import { Header, Holding, SeatWord, type Side } from './layout.js';
 import { encodeReason } from './reason.js';
 import { abandon, announce, recordReason, seatsHeld } from './release.js';
 import type { Spec } from './spec.js';
@@ -92,7 +92,19 @@ export function nest(token: TokenData): void {
   }
 }
 
-/** Whether anything is still held through `token`. */
+/** Whether revoking `token` could ever close anything. If not, this does what is left of that. */
 export function isLive({ buffer, side, ticket }: TokenData): boolean {
-  return seatsHeld(new Int32Array(buffer), side, ticket).length > 0;
+  const words = new Int32Array(buffer);
+  const version = Atomics.load(words, Header.Version);
+  // An ancestor can change sign in either direction between two scans, and a clone can slip by one.
+  const isHeld = [ticket, -ticket, ticket].some((each) => seatsHeld(words, side, each).length > 0);
+  if (isHeld || Atomics.load(words, Header.Version) !== version) return true;
+  announce(words);
+  return false;
+}
+
+/** Whether a worker under the holder of `token` holds anything that came through it. */
+export function isHeldBelow({ buffer, side, ticket }: TokenData): boolean {
+  const held = seatsHeld(new Int32Array(buffer), side, ticket);
+  return held.some((state, i) => i % 2 === 1 && state >>> Holding.Bits !== ticket);
 }

@@ -23,6 +23,7 @@ export class SharedBroadcastReceiver<T> extends CursorReceiver<T> {
 
   standBy(): void {
     this.assertOpen();
+    this.channel.assertNotReading();
     this.check();
     this.isStandingBy = true;
     this.tail = this.head;

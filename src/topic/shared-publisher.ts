@@ -1,6 +1,6 @@
 import { withUnsent } from '../core/sender.js';
-import { SharedSender } from '../shared/handles.js';
 import { Header, Side } from '../shared/layout.js';
+import { SharedSender } from '../shared/sender.js';
 import { Claim, StampWriter } from '../shared/stamp-writer.js';
 import {
   editionOf,

@@ -1,9 +1,9 @@
 import type { Line } from '../core/line.js';
 import { type EMPTY, isEmpty } from '../core/types.js';
 import type { Gate } from '../shared/gate.js';
-import { SharedReceiver } from '../shared/handles.js';
 import { Header, type Side } from '../shared/layout.js';
 import { SharedLine } from '../shared/line.js';
+import { SharedReceiver } from '../shared/receiver.js';
 import { issueTicket, type Seat } from '../shared/seat.js';
 import { StampReader } from '../shared/stamp-reader.js';
 import { mailboxOf, type Notice, post, readNotice, TopicWord, tidyMailboxes } from './board.js';
@@ -34,7 +34,7 @@ export class SharedSubscriber extends SharedReceiver<Envelope> {
   // The fast path again, for this class alone: see `Handle`.
   override tryRecv(): Envelope | typeof EMPTY {
     const isClear = this.refusal === undefined && this.line.first === null;
-    return isClear && this.postponed === undefined ? this.pop() : super.tryRecv();
+    return isClear && this.postponed === undefined ? this.pop() : this.tryRecvInFull();
   }
 
   pop(): Envelope | typeof EMPTY {

@@ -56,7 +56,7 @@ test('write and read cannot use their own channel', () => {
   });
   expect(() => tx.trySend(1)).toThrow('cannot send on its own channel');
   tx.trySendMany([2, 3, 4]);
-  expect(() => rx.tryRecv()).toThrow('cannot receive from its own channel');
+  expect(() => rx.tryRecv()).toThrow('cannot use its own channel');
   expect(rx.tryRecvMany(4)).toEqual([3, 4]);
 });
 

@@ -147,13 +147,16 @@ test('an error that nobody listens for becomes a warning', async () => {
   expect(warning.message).toMatch(/boom/);
 });
 
-test("a worker's exit leaves its own workers' handles alone until they have stopped", async () => {
-  const [handle, rx] = mpsc.shared(1);
-  spawn(PARENT, { handle, how: 'spawn, then exit' });
+test.each([
+  ['spawn, then exit', (tx) => tx, /started it exited/],
+  ['forward, then exit', (tx) => tx.transfer(), undefined],
+])("on %s, a worker's own workers keep their handles until they stop", async (how, pass, cause) => {
+  const [tx, rx] = mpsc.shared(1);
+  spawn(PARENT, { handle: pass(tx), how });
   expect(rx.recvSync()).toBe('from the grandchild');
   // Only this thread's event loop learns that both have stopped.
   expect(thrownBy(() => rx.recvSync({ timeout: 200 })).name).toBe('TimeoutError');
-  expectClosure(await rx.recv().catch((error) => error));
+  expectClosure(await rx.recv().catch((error) => error), cause);
 });
 
 test('a token linked later to a spawned worker closes cleanly with it', async () => {
@@ -174,4 +177,15 @@ test('link lets go of channels that have closed, while the worker lives on', asy
   gc();
   expect(tokens.filter((token) => token.deref()).length).toBeLessThan(4);
   await worker.terminate();
+});
+
+test('link keeps a token whose handle is on its way to a worker further down', async () => {
+  const [handle, rx] = mpsc.shared(1);
+  const worker = spawn(PARENT, { handle, how: 'link later' });
+  await once(worker, 'message');
+  for (let i = 0; i < 8; i++) link(worker, mpsc.shared(1, { maxMessageBytes: 8 })[0].transfer());
+  worker.postMessage('now');
+  expect(await rx.recv()).toBe('from the grandchild');
+  worker.terminate();
+  expectClosure(await rx.recv().catch((error) => error), /terminated/);
 });

@@ -1,6 +1,7 @@
 import { setImmediate as turn } from 'node:timers/promises';
-import { EMPTY, mpmc, mpsc, select, sendTo, spmc, spsc } from 'ringway';
+import { attach, codec, EMPTY, mpmc, mpsc, select, sendTo, spmc, spsc } from 'ringway';
 import { describe, expect, test } from 'vitest';
+import { Header } from '../../src/shared/layout.ts';
 import { topologies } from '../faults/support.js';
 
 describe.each(Object.entries({ spsc, spmc, mpsc, mpmc }))('%s', (_, topology) => {
@@ -19,6 +20,16 @@ describe.each(Object.entries({ spsc, spmc, mpsc, mpmc }))('%s', (_, topology) =>
     rx.tryRecv();
     await sent;
     expect(encodings).toBeLessThanOrEqual(5);
+  });
+
+  test('a waiting send goes as soon as its own size fits, whatever was refused after it', async () => {
+    const [tx, rx] = topology.shared(8, { codec: codec.bytes, bytes: 64 });
+    const [small, big] = [new Uint8Array(8), new Uint8Array(48)];
+    tx.trySendMany([new Uint8Array(16), big]);
+    const arms = { small: sendTo(tx, small), big: sendTo(tx, big) };
+    const chosen = select(arms, { biased: true, timeout: 10_000 });
+    rx.tryRecv();
+    expect((await chosen).key).toBe('small');
   });
 
   test("a blocking send serves this thread's own waiting receive", async () => {
@@ -64,4 +75,23 @@ test('selects that queue behind one another on a shared rendezvous all meet', as
   const sends = [1, 2].map((value) => select({ idle: idle(), tx: sendTo(tx, value) }, options));
   await Promise.all(sends);
   expect((await Promise.all(receives)).map(({ value }) => value)).toEqual([1, 2]);
+});
+
+test('a broadcast whose sealer stopped halfway delivers no refused message', () => {
+  const [tx, rx] = spmc.shared(4, { codec: codec.i32 });
+  const token = rx.clone().transfer();
+  tx.trySend(1);
+  rx.tryRecv();
+  // The first of a seal's steps, which a newly attached receiver is then the first to see.
+  new Int32Array(token.buffer)[Header.Sealed] = 1;
+  expect(attach(token).tryRecv()).toBe(1);
+  expect(() => tx.trySend(2)).toThrow(/closed/);
+  expect(() => rx.tryRecv()).toThrow(/closed/);
+});
+
+test.each(['standBy', 'transfer'])("%s is refused inside a codec's read", (method) => {
+  const [tx, rx] = spmc.shared(1, { codec: { ...codec.u8, read: () => rx[method]() } });
+  tx.trySend(1);
+  expect(() => rx.tryRecv()).toThrow(/its own channel/);
+  expect([tx.trySend(2), rx.length]).toEqual([true, 1]);
 });

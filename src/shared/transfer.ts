@@ -1,0 +1,35 @@
+import { ClosedError } from '../core/errors.js';
+import type { Handle } from '../core/handle.js';
+import type { Seat } from './seat.js';
+import { LAYOUT, lineages, type Token, type TokenData } from './token.js';
+
+export type SharedHandle = Handle & {
+  readonly seat: Seat;
+  /** What the handle knows that is not in shared memory. */
+  memo(): number[];
+};
+
+/** Gives up `handle` for a token. See `Seat.transfer` for `isNested`. */
+export function tokenFor<H extends SharedHandle>(handle: H, isNested: boolean): Token<H> {
+  handle.assertOpen();
+  const { channel, side, index } = handle.seat;
+  channel.assertNotReading();
+  const moved = (): ClosedError => new ClosedError('This handle was transferred');
+  return handle.giveUp(moved, () => {
+    const id = channel.identify();
+    channel.release();
+    const lineage = handle.seat.lineage();
+    const token: TokenData = {
+      ringwayToken: LAYOUT,
+      buffer: channel.memory.buffer as SharedArrayBuffer,
+      id,
+      spec: channel.spec,
+      side,
+      index,
+      memo: handle.memo(),
+      ticket: handle.seat.transfer(isNested),
+    };
+    if (lineage.length > 0) lineages.set(token, lineage);
+    return token as unknown as Token<H>;
+  });
+}
