@@ -1,7 +1,8 @@
-import type { Codec } from '../index.js';
+import { type Codec, codec as codecs } from '../index.js';
 import { Batch } from './batch.js';
+import { COMPOSED, descriptionOf, nameOf } from './codec.js';
 import type { File } from './file.js';
-import { Header, makeHeader } from './format.js';
+import { Frame, makeHeader } from './format.js';
 
 /** When records are forced to the disk: after each batch, within so many ms, or at the end. */
 export type SyncPolicy = 'batch' | 'close' | number;
@@ -54,10 +55,14 @@ export class Appender {
       await file.sync();
     }
     if (this.offset > 0) return;
-    await file.write(makeHeader(this.codec), 0);
-    await file.sync();
+    const name = nameOf(this.codec);
+    await this.writeNow(makeHeader(name));
+    if (name === COMPOSED) {
+      const first = new Batch();
+      first.add(descriptionOf(this.codec), Frame.DescriptionIndex, codecs.string);
+      await this.writeNow(first.bytes);
+    }
     await file.syncName();
-    this.offset = Header.Size;
   }
 
   add(value: unknown): void {
@@ -98,6 +103,12 @@ export class Appender {
     } catch (error) {
       this.failure ??= error;
     }
+  }
+
+  private async writeNow(bytes: Uint8Array): Promise<void> {
+    await this.file.write(bytes, this.offset);
+    await this.file.sync();
+    this.offset += bytes.length;
   }
 
   private async write(): Promise<void> {

@@ -1,6 +1,6 @@
 /** What is wrong with a journal. The codes are stable; the messages are not. */
 export type JournalErrorCode =
-  | 'ERR_NOT_A_JOURNAL'
+  | 'ERR_JOURNAL_FORMAT'
   | 'ERR_JOURNAL_VERSION'
   | 'ERR_JOURNAL_CODEC'
   | 'ERR_JOURNAL_DAMAGED'

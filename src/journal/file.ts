@@ -25,7 +25,7 @@ export class File {
     this.fd = fs.openSync(path, flags | fs.constants.O_NONBLOCK);
     try {
       if (!this.stat().isFile()) {
-        throw new JournalError('ERR_NOT_A_JOURNAL', path, 'is not a journal: not a regular file');
+        throw new JournalError('ERR_JOURNAL_FORMAT', path, 'is not a journal: not a regular file');
       }
       this.realPath = fs.realpathSync.native(path);
     } catch (error) {

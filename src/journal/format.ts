@@ -3,10 +3,11 @@
 //   header   magic (8) | version (4) | codec's name (8) | checksum (4)
 //   record   length (4) | check of length and index (4) | value, padded to 4 | checksum (4)
 //
+// If the name is `composed`, a record with the index -1 follows the header and describes the codec.
+//
 // The length has a check of its own, so a damaged one is never taken for a record that the end of
 // the file cut short. The checksum comes last, so a record that was finished does not end in zeros.
 
-import { type Codec, codec as codecs } from '../index.js';
 import { crcOfRange } from './crc.js';
 import { JournalError } from './errors.js';
 
@@ -23,52 +24,40 @@ export const enum Frame {
   ValueAt = 8,
   ChecksumSize = 4,
   MaxLength = 0x40000000,
+  /** The index of the record that describes a composed codec. */
+  DescriptionIndex = -1,
 }
 
 const MAGIC = '\x89RWJ\r\n\x1a\n';
-const CUSTOM = 'custom';
 
 /** The bytes that a record takes, given the length of its value. */
 export function frameSize(length: number): number {
   return Frame.ValueAt + ((length + 3) & ~3) + Frame.ChecksumSize;
 }
 
-/** The built-in codecs that a name alone describes. */
-function namedCodecs(): [string, Codec<unknown>][] {
-  return Object.entries(codecs).flatMap(([name, each]) => ('read' in each ? [[name, each]] : []));
-}
-
-function nameOf(codec: Codec<unknown>): string {
-  return namedCodecs().find(([, each]) => each === codec)?.[0] ?? CUSTOM;
-}
-
 function checksumOf(header: Buffer): number {
   return crcOfRange(new DataView(header.buffer, header.byteOffset), 0, Header.ChecksumAt);
 }
 
-export function makeHeader(codec: Codec<unknown>): Buffer {
+export function makeHeader(codecName: string): Buffer {
   const header = Buffer.alloc(Header.Size);
   header.write(MAGIC, 'latin1');
   header.writeUInt32LE(Header.Version, Header.VersionAt);
-  header.write(nameOf(codec), Header.CodecAt, 'latin1');
+  header.write(codecName, Header.CodecAt, 'latin1');
   header.writeInt32LE(checksumOf(header), Header.ChecksumAt);
   return header;
 }
 
 /**
  * Checks `start`, the first bytes of a file, which go past the header if the file does. Returns the
- * codec of its records, or `undefined` if its writer has not finished the header.
+ * name of its codec, or `undefined` if its writer has not finished the header.
  */
-export function readHeader(
-  start: Buffer,
-  path: string,
-  given: Codec<unknown> | undefined,
-): Codec<unknown> | undefined {
+export function readHeader(start: Buffer, path: string): string | undefined {
   // After a power cut, a file may have its new size but not its bytes.
   if (start.length === Header.Size && start.every((byte) => byte === 0)) return undefined;
   if (!MAGIC.startsWith(start.toString('latin1', 0, MAGIC.length))) {
     throw new JournalError(
-      'ERR_NOT_A_JOURNAL',
+      'ERR_JOURNAL_FORMAT',
       path,
       'is not a journal: no magic number at offset 0',
     );
@@ -84,14 +73,5 @@ export function readHeader(
     const problem = 'is damaged at offset 0: its header fails its checksum';
     throw new JournalError('ERR_JOURNAL_DAMAGED', path, problem, { offset: 0 });
   }
-  const name = start.toString('latin1', Header.CodecAt, Header.ChecksumAt).replace(/\0+$/, '');
-  return codecFor(name, path, given);
-}
-
-function codecFor(name: string, path: string, given: Codec<unknown> | undefined): Codec<unknown> {
-  const codec = given ?? namedCodecs().find(([each]) => each === name)?.[1];
-  if (codec !== undefined && nameOf(codec) === name) return codec;
-  const show = (each: string) => (each === CUSTOM ? 'a composed or custom codec' : `codec.${each}`);
-  const advice = given ? `not with ${show(nameOf(given))}` : 'so pass that as the codec option';
-  throw new JournalError('ERR_JOURNAL_CODEC', path, `was written with ${show(name)}, ${advice}`);
+  return start.toString('latin1', Header.CodecAt, Header.ChecksumAt).replace(/\0+$/, '');
 }

@@ -30,7 +30,7 @@ export interface RecordOptions<T = unknown> extends JournalOptions<T> {
  * Starts a task that appends what `rx` receives to the journal at `path`, which it creates if need
  * be. It is done when `rx` closes and all is on disk. Cancelling it stores what it has taken and
  * leaves the rest in `rx`. A failure closes `rx` with the error, whose `unsent` has the values that
- * were taken but not stored.
+ * were taken but not stored, and whose `unread` counts those that were still in `rx`.
  */
 export function record<T>(
   rx: Receiver<T>,
@@ -63,7 +63,9 @@ class Recorder extends Job<void> {
         await this.recordTo(new LockedFile(path));
       } catch (error) {
         if (!this.isFailure(error)) return;
-        (error as { unsent?: unknown[] }).unsent ??= [];
+        // Taking the rest would let in the senders that wait, which should get the error instead.
+        const { unsent = [] } = error as { unsent?: unknown[] };
+        Object.assign(error as Error, { unsent, unread: rx.length });
         if (!options.preventClose) rx.close(error);
         throw error;
       }

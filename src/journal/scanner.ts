@@ -1,4 +1,5 @@
-import type { Codec } from '../index.js';
+import { type Codec, codec as codecs } from '../index.js';
+import { COMPOSED, codecFor } from './codec.js';
 import { crcOfPair, crcOfRange } from './crc.js';
 import { JournalError } from './errors.js';
 import type { File } from './file.js';
@@ -39,7 +40,10 @@ export class Scanner {
 
   /** Reads on, no further than `limit`. Returns false at the end of the complete records. */
   async fill(limit = Infinity): Promise<boolean> {
-    if (this.codec === undefined && !(await this.readHeader())) return false;
+    return (this.codec !== undefined || (await this.readHeader())) && this.readRecords(limit);
+  }
+
+  private async readRecords(limit: number): Promise<boolean> {
     let wanted: number = Chunk.Bytes;
     for (let failures = 0; ; ) {
       const { size } = this.file;
@@ -55,8 +59,12 @@ export class Scanner {
       } else if (++failures === 2) {
         // A repair may have overlapped the first reading, but damage stays.
         const part = this.extent === Frame.ValueAt ? 'has a bad length' : 'fails its checksum';
-        const problem = `is damaged at offset ${this.offset}: record ${this.index} ${part}`;
-        throw new JournalError('ERR_JOURNAL_DAMAGED', this.file.path, problem, this);
+        const { offset, index } = this;
+        const isRecord = index !== Frame.DescriptionIndex;
+        const what = isRecord ? `record ${index}` : 'the description of its codec';
+        const problem = `is damaged at offset ${offset}: ${what} ${part}`;
+        const at = isRecord ? { offset, index } : { offset };
+        throw new JournalError('ERR_JOURNAL_DAMAGED', this.file.path, problem, at);
       }
     }
   }
@@ -72,11 +80,11 @@ export class Scanner {
   }
 
   /** Decodes the record that `next` passed last. */
-  value(): unknown {
+  value(codec = this.codec as Codec<unknown>): unknown {
     const size = frameSize(this.length);
     const bytes = new Uint8Array(this.buffer, this.at - size + Frame.ValueAt, this.length);
     try {
-      return (this.codec as Codec<unknown>).read(bytes);
+      return codec.read(bytes);
     } catch (cause) {
       const at = { offset: this.offset - size, index: this.index - 1 };
       const problem = `has a record that its codec cannot read: record ${at.index}, at offset ${at.offset}`;
@@ -105,9 +113,21 @@ export class Scanner {
   private async readHeader(): Promise<boolean> {
     const start = Buffer.alloc(Header.Size + 1);
     const size = await this.file.read(start, 0);
-    this.codec = readHeader(start.subarray(0, size), this.file.path, this.given);
-    if (this.codec !== undefined) this.offset = Header.Size;
-    return this.codec !== undefined;
+    const name = readHeader(start.subarray(0, size), this.file.path);
+    if (name === undefined) return false;
+    this.offset = Header.Size;
+    const description = name === COMPOSED ? await this.readDescription() : JSON.stringify(name);
+    if (description === undefined) return false;
+    this.codec = codecFor(description, this.file.path, this.given);
+    return true;
+  }
+
+  /** If the description is unfinished, so is the header. */
+  private async readDescription(): Promise<string | undefined> {
+    this.index = Frame.DescriptionIndex;
+    if ((await this.readRecords(Infinity)) && this.next()) return `${this.value(codecs.string)}`;
+    this.offset = this.index = 0;
+    return undefined;
   }
 
   private async load(size: number): Promise<void> {

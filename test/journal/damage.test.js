@@ -32,7 +32,7 @@ test('a change to any byte is an error that names its record, never a truncation
     const index = ends.findIndex((end) => at < end);
     let expected = damagedAt(ends[index - 1] ?? HEADER, index);
     if (at < HEADER) expected = damagedAt(0, undefined);
-    if (at < 12) expected = { code: at < 8 ? 'ERR_NOT_A_JOURNAL' : 'ERR_JOURNAL_VERSION' };
+    if (at < 12) expected = { code: at < 8 ? 'ERR_JOURNAL_FORMAT' : 'ERR_JOURNAL_VERSION' };
     for (const byte of new Set([bytes[at] ^ 1, bytes[at] ^ 0x80, 0])) {
       if (byte === bytes[at]) continue;
       const changed = Buffer.from(bytes).fill(byte, at, at + 1);
@@ -71,7 +71,7 @@ test.each([
   ['zeros', Buffer.alloc(4096)],
 ])('%s is refused untouched', async (_, bytes) => {
   const path = newPath();
-  await expectRefusal(path, bytes, { code: 'ERR_NOT_A_JOURNAL', path });
+  await expectRefusal(path, bytes, { code: 'ERR_JOURNAL_FORMAT', path });
   expect(readdirSync(dirname(path))).toEqual(['test.journal']);
 });
 
@@ -79,7 +79,7 @@ test.skipIf(process.platform === 'win32')('a folder or a FIFO is refused', async
   for (const make of [mkdirSync, (path) => execFileSync('mkfifo', [path])]) {
     const path = newPath();
     make(path);
-    expect((await attempt(path)).error.code).toBe('ERR_NOT_A_JOURNAL');
+    expect((await attempt(path)).error.code).toBe('ERR_JOURNAL_FORMAT');
     await expect(write(path, [1])).rejects.toThrow(path);
   }
 });
@@ -92,7 +92,10 @@ test('the error closes the channel, on either side', async () => {
   expect((await failureOf(back.recv())).cause).toBe(missing);
   writeFileSync(path, 'text');
   const [tx, rx] = mpsc.bounded(1);
+  tx.trySend('accepted');
+  const waiting = failureOf(tx.send('waiting'));
   const refusal = await failureOf(record(rx, path).done);
-  expect(refusal.unsent).toEqual([]);
+  expect(refusal).toMatchObject({ unsent: [], unread: 1 });
+  expect(await waiting).toMatchObject({ cause: refusal, unsent: ['waiting'] });
   expect((await failureOf(tx.send(1))).cause).toBe(refusal);
 });

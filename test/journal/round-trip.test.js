@@ -103,17 +103,9 @@ test('a file names its codec, and refuses another', async () => {
   await write(path, [2]);
   expect(await read(path)).toEqual([1, 2]);
   await expect(write(path, [3], { codec: codec.any })).rejects.toThrow(
-    'was written with codec.u8, not with codec.any',
+    'was written with the codec "u8", not "any"',
   );
   expect(await read(path, { codec: codec.u8 })).toEqual([1, 2]);
-});
-
-test('a composed codec must be passed again', async () => {
-  const path = newPath();
-  const options = { codec: codec.struct({ id: codec.u32 }) };
-  await write(path, [{ id: 7 }], options);
-  await expect(read(path)).rejects.toMatchObject({ code: 'ERR_JOURNAL_CODEC' });
-  expect(await read(path, options)).toEqual([{ id: 7 }]);
 });
 
 test("a codec's failures name the value or the record", async () => {
