@@ -21,8 +21,8 @@ export type { DispatchContext, DispatchOptions } from './dispatch.js';
 export { dispatch } from './dispatch.js';
 export { createEvents } from './events/events.js';
 export type {
-  DispatchResult,
   EventMetrics,
+  EventResult,
   Events,
   ListenOptions,
   Priority,
@@ -33,7 +33,7 @@ export { nextPublication } from './publication.js';
 export { serveRouter } from './router/place.js';
 export { createRouter } from './router/router.js';
 export type {
-  Routed,
+  RoutedMessage,
   Router,
   RouterContext,
   RouterData,

@@ -1,7 +1,7 @@
 import { AbortError, ClosedError, mpsc, spsc, TimeoutError } from 'ringway';
 import { actor, connect, serve } from 'ringway/bus';
 import { timesOut } from 'ringway/testing';
-import { describe, expect, test, vi } from 'vitest';
+import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import { random } from '../support/random.js';
 import { seedFor } from '../support/seed.js';
 import { aborted, errorLog, failureOf, gate, listenersOf, ODD_NAMES, turn } from './support.js';
@@ -215,6 +215,26 @@ test('a local call that times out in the mailbox is never handled', async () => 
   hold.open();
   await it.stop();
   expect(handled).not.toHaveBeenCalled();
+});
+
+test('under fake timers, stop does not wait for a later reply that never comes', async () => {
+  vi.useFakeTimers();
+  onTestFinished(() => vi.useRealTimers());
+  const it = actor({ never: (_, { later }) => later(gate().promise) });
+  const never = failureOf(it.call('never'));
+  await it.stop();
+  expect(await never).toBeInstanceOf(ClosedError);
+});
+
+test.each(['next', 'return'])('a merged source whose %s fails late is reported', async (method) => {
+  const { first, onError } = errorLog();
+  const late = gate();
+  const values = { next: () => gate().promise, [method]: () => late.promise };
+  const it = actor({ echo }, { onError });
+  const merging = it.merge('echo', { [Symbol.asyncIterator]: () => values });
+  await Promise.all([it.stop(), merging.done]);
+  late.fail(boom);
+  expect(await first).toBe(boom);
 });
 
 test('replies find their callers in any order, around one that waits throughout', async () => {

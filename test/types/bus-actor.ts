@@ -32,6 +32,22 @@ counter.address('add').send('1');
 // @ts-expect-error: wrong stream
 counter.merge('add', mpsc.bounded<string>(1)[1]);
 
+const tally = actor({
+  total: 0,
+  add(n: number) {
+    // @ts-expect-error: no such state
+    this.sum;
+    this.total += n;
+  },
+  read(): number {
+    return this.total;
+  },
+  quit: (_, { stop }) => stop(),
+});
+(await tally.call('read')) satisfies number;
+// @ts-expect-error: wrong payload
+tally.send('add', '1');
+
 class Store {
   get(key: string, { signal }: ActorContext): string | undefined {
     return signal.aborted ? undefined : key;

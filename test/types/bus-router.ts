@@ -1,7 +1,7 @@
 import { mpsc } from 'ringway';
 import {
   createRouter,
-  type Routed,
+  type RoutedMessage,
   type RouterContext,
   type RouterData,
   serveRouter,
@@ -23,7 +23,7 @@ const handlers = {
 };
 const input = { line: ['parser'] } as const;
 const parser = { reading: ['stats'], notice: ['printer', 'stats'] } as const;
-const [tap, recorded] = mpsc.bounded<Routed>(1);
+const [tap, recorded] = mpsc.bounded<RoutedMessage>(1);
 
 const router = createRouter(
   handlers,
@@ -58,3 +58,13 @@ createRouter(handlers, { input, parser: { reading: [], notice: [], line: ['parse
 createRouter(handlers, { input, parser, lexer: {} });
 // @ts-expect-error: no such handler to place
 createRouter(handlers, { input, parser }, { workers: { one: { file: '', handlers: ['lexer'] } } });
+
+const stateful = {
+  tally: {
+    total: 0,
+    add(n: number) {
+      this.total += n;
+    },
+  },
+};
+createRouter(stateful, { input: { add: ['tally'] } }).send('add', 1);

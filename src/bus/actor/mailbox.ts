@@ -78,7 +78,7 @@ export class Mailbox {
       failures.add(error);
     }
     // A reply that the last message or the hook has settled may be a few promises away.
-    if (this.postponed.count > 0) await new Promise((resolve) => setTimeout(resolve));
+    if (this.postponed.count > 0) await turn();
     failures.throwIfAny(host.name);
   }
 
@@ -144,4 +144,14 @@ export class Mailbox {
     error.unsent = unsent.map(({ name, value }) => ({ name, value }));
     host.report(error, host.name);
   }
+}
+
+/** Waits for a turn of the event loop, by a way that fake timers leave alone. */
+function turn(): Promise<void> {
+  return new Promise((resolve) => {
+    if (typeof MessageChannel === 'undefined') return void setTimeout(resolve);
+    const { port1, port2 } = new MessageChannel();
+    (port1 as unknown as { onmessage: () => void }).onmessage = () => resolve(port1.close());
+    port2.postMessage(0);
+  });
 }

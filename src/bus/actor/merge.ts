@@ -26,8 +26,11 @@ export function merge(
     // An actor that stops ends the reading, but still takes the value that is waiting for room.
     const reading = new AbortController();
     const releases = [signal, accepting].map((each) => onAbort(each, () => reading.abort()));
+    const report = (error: unknown) => {
+      if (!isCancellation(error, reading.signal)) actor.report(error, name);
+    };
     try {
-      for await (const value of valuesOf(source, reading.signal)) {
+      for await (const value of valuesOf(source, reading.signal, report)) {
         await actor.send(name, value, { signal }).catch((error) => {
           if (!(error instanceof ClosedError || isCancellation(error, signal))) throw error;
           actor.report(error, name);
@@ -42,25 +45,37 @@ export function merge(
   });
 }
 
-/** The values of `source` until `signal` is aborted. A receiver keeps those that are unread. */
-function valuesOf(source: AsyncIterable<unknown>, signal: AbortSignal): AsyncIterable<unknown> {
-  if (!('tryRecv' in source)) return interruptible(source[Symbol.asyncIterator](), signal);
+/**
+ * The values of `source` until `signal` is aborted. A receiver keeps those that are unread. Any other
+ * source may fail after that, with nobody left to await it, and `report` gets the error.
+ */
+function valuesOf(
+  source: AsyncIterable<unknown>,
+  signal: AbortSignal,
+  report: (error: unknown) => void,
+): AsyncIterable<unknown> {
+  if (!('tryRecv' in source)) return interruptible(source[Symbol.asyncIterator](), signal, report);
   return (source as Receiver<unknown>).values({ signal, preventClose: true });
 }
 
-async function* interruptible(values: AsyncIterator<unknown>, signal: AbortSignal) {
+async function* interruptible(
+  values: AsyncIterator<unknown>,
+  signal: AbortSignal,
+  report: (error: unknown) => void,
+) {
   let release = ignore;
   try {
     while (!signal.aborted) {
       const next = await new Promise<IteratorResult<unknown>>((resolve, reject) => {
         release = onAbort(signal, () => reject(signal.reason));
-        Promise.resolve(values.next()).then(resolve, reject);
+        const fail = (error: unknown) => (signal.aborted ? report(error) : reject(error));
+        Promise.resolve(values.next()).then(resolve, fail);
       }).finally(() => release());
       if (next.done) return;
       yield next.value;
     }
   } finally {
     // Not awaited: a generator returns only once its pending `next` has, which may be never.
-    values.return?.();
+    Promise.resolve(values.return?.()).catch(report);
   }
 }

@@ -3,7 +3,7 @@ import { type ErrorOptions, ignore, type Report, reporterOf } from '../report.js
 import { checkSignal, onAbort, type SignalOptions } from '../signal.js';
 import { type Subscription, subscription } from '../subscription.js';
 import { type Listener, Listeners, type Outcomes } from './listeners.js';
-import type { DispatchResult, EventMetrics, Events, ListenOptions, Priority } from './types.js';
+import type { EventMetrics, EventResult, Events, ListenOptions, Priority } from './types.js';
 
 /** Makes an event dispatcher, typed by a map `M` from name to value. */
 export function createEvents<M = Record<string, unknown>>(options: ErrorOptions = {}): Events<M> {
@@ -86,7 +86,7 @@ class Dispatcher implements Outcomes {
     if (this.middleware === undefined || this.admits(name, value)) this.byName[name]?.emit(value);
   }
 
-  dispatch(name: string, value: unknown): DispatchResult {
+  dispatch(name: string, value: unknown): EventResult {
     const [result, order] = this.begin(name, value);
     for (const { call, isActive } of order) {
       if (!isActive) continue;
@@ -100,7 +100,7 @@ class Dispatcher implements Outcomes {
     return result;
   }
 
-  async dispatchAsync(name: string, value: unknown): Promise<DispatchResult> {
+  async dispatchAsync(name: string, value: unknown): Promise<EventResult> {
     const [result, order] = this.begin(name, value);
     for (const { call, isActive } of order) {
       if (!isActive) continue;
@@ -128,7 +128,7 @@ class Dispatcher implements Outcomes {
   }
 
   /** Puts `error` in `result`, or reports it if there is none. */
-  fail(error: unknown, name: string, result?: DispatchResult): void {
+  fail(error: unknown, name: string, result?: EventResult): void {
     this.errors++;
     if (result === undefined) this.report(error, name);
     else result.errors.push(error);
@@ -143,14 +143,14 @@ class Dispatcher implements Outcomes {
     return found.filter((listeners) => listeners !== undefined);
   }
 
-  private begin(name: string, value: unknown): [DispatchResult, Listener[]] {
-    const result: DispatchResult = { blocked: false, listeners: 0, errors: [] };
+  private begin(name: string, value: unknown): [EventResult, Listener[]] {
+    const result: EventResult = { blocked: false, listeners: 0, errors: [] };
     this.dispatched++;
     result.blocked = !this.admits(name, value, result);
     return [result, (!result.blocked && this.byName[name]?.inOrder()) || []];
   }
 
-  private admits(name: string, value: unknown, result?: DispatchResult): boolean {
+  private admits(name: string, value: unknown, result?: EventResult): boolean {
     try {
       if (!this.middleware?.some((each) => this.blocks(each, name, value))) return true;
     } catch (error) {

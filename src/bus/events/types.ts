@@ -14,7 +14,7 @@ export interface ListenOptions extends SignalOptions {
 }
 
 /** What became of one event. */
-export interface DispatchResult {
+export interface EventResult {
   /** Whether middleware kept it from the listeners. */
   blocked: boolean;
   /** How many listeners were called. */
@@ -56,9 +56,9 @@ export interface Events<M> {
   /** Calls the listeners. Their errors go to `onError`. */
   emit<K extends Name<M>>(name: K, ...value: Payload<M[K]>): void;
   /** Calls the listeners and returns what they threw. Later rejections go to `onError`. */
-  dispatch<K extends Name<M>>(name: K, ...value: Payload<M[K]>): DispatchResult;
+  dispatch<K extends Name<M>>(name: K, ...value: Payload<M[K]>): EventResult;
   /** Like `dispatch`, but waits for each listener before it calls the next. */
-  dispatchAsync<K extends Name<M>>(name: K, ...value: Payload<M[K]>): Promise<DispatchResult>;
+  dispatchAsync<K extends Name<M>>(name: K, ...value: Payload<M[K]>): Promise<EventResult>;
   /** How many listeners `name` has, or all names together. */
   listenerCount(name?: Name<M>): number;
   /** Counts of what has happened so far. */

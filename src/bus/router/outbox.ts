@@ -2,7 +2,7 @@ import type { Sender, WaitOptions } from '../../index.js';
 import { quote } from '../check.js';
 import { fitsNow } from '../fits.js';
 import { Latch } from '../latch.js';
-import type { Routed, RouterData } from './types.js';
+import type { RoutedMessage, RouterData } from './types.js';
 
 /** What an outbox tells the place that it is in. */
 export interface Ledger {
@@ -17,7 +17,7 @@ export interface Ledger {
 interface Outlet {
   /** The handler behind `tx`. The tap has none. */
   readonly target: string | undefined;
-  readonly tx: Sender<Routed>;
+  readonly tx: Sender<RoutedMessage>;
 }
 
 /** Sends the messages of one source along its routes. */
@@ -70,7 +70,7 @@ export class Outbox {
 
   private async wait(
     { target, tx }: Outlet,
-    message: Routed,
+    message: RoutedMessage,
     options?: WaitOptions,
   ): Promise<void> {
     const wait = { target };

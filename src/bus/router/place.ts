@@ -9,7 +9,7 @@ import { ignore, reporterOf } from '../report.js';
 import { cancelled, isCancellation } from '../signal.js';
 import type { Blocked } from './deadlock.js';
 import { type Ledger, Outbox } from './outbox.js';
-import type { Routed, RouterContext, RouterData } from './types.js';
+import type { RoutedMessage, RouterContext, RouterData } from './types.js';
 import { release } from './wiring.js';
 
 /** In a router's worker, runs the handlers that were placed there. `data` is what `spawn` got. */
@@ -25,7 +25,7 @@ type Context = RouterContext<Record<string, unknown>>;
 interface Station {
   readonly name: string;
   readonly methods: Map<string, Handler<Context>>;
-  readonly inbox: Receiver<Routed>;
+  readonly inbox: Receiver<RoutedMessage>;
   readonly outbox: Outbox;
   /** How many messages it has taken. */
   taken: number;
@@ -128,7 +128,7 @@ export class Place implements Ledger {
     const context = this.contextOf(station);
     let unhandled = 0;
     for (;;) {
-      let message: Routed | undefined;
+      let message: RoutedMessage | undefined;
       try {
         message = await inbox.recv();
         station.taken++;

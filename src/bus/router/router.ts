@@ -18,7 +18,7 @@ import { watchForDeadlock } from './deadlock.js';
 import { Outbox } from './outbox.js';
 import { type Controls, Place } from './place.js';
 import { INPUT, planOf } from './plan.js';
-import type { InputRoutes, Inputs, Routed, Router, RouterOptions, Routes } from './types.js';
+import type { InputRoutes, Inputs, RoutedMessage, Router, RouterOptions, Routes } from './types.js';
 import { release, type Wiring, wire } from './wiring.js';
 
 /**
@@ -69,7 +69,7 @@ class Switchboard extends Stoppable {
     }
   }
 
-  async replay(recorded: Receiver<Routed>, options?: SignalOptions): Promise<void> {
+  async replay(recorded: Receiver<RoutedMessage>, options?: SignalOptions): Promise<void> {
     checkEnd('recorded', recorded, 'receiver');
     const reading = new AbortController();
     const releases = [options?.signal, this.accepting.signal].map((signal) =>
@@ -179,7 +179,10 @@ class Switchboard extends Stoppable {
   }
 
   /** After a cancellation or a failure, it still passes on what fits in the tap. */
-  private async relayTraffic(traffic: Receiver<Routed>, tap: Sender<Routed>): Promise<void> {
+  private async relayTraffic(
+    traffic: Receiver<RoutedMessage>,
+    tap: Sender<RoutedMessage>,
+  ): Promise<void> {
     for (;;) {
       const messages = await traffic.recvMany(256).catch(lost);
       if (messages === undefined) return;

@@ -17,7 +17,7 @@ export interface RouterContext<Out = Record<never, never>> {
 }
 
 /** A message on its way through a router, as `tap` gets it and `replay` takes it. */
-export interface Routed {
+export interface RoutedMessage {
   /** The handler that sent it, or `'input'`. */
   readonly source: string;
   readonly name: string;
@@ -82,7 +82,7 @@ export interface RouterOptions<Name extends string = string> extends TaskOptions
   /** The largest message that crosses threads, as on a shared channel. */
   maxMessageBytes?: number | undefined;
   /** Gets each routed message once, and is closed at the end. If it closes first, the router fails. */
-  tap?: Sender<Routed> | undefined;
+  tap?: Sender<RoutedMessage> | undefined;
 }
 
 /** A running router, typed by a map `M` from each input to its value. */
@@ -93,7 +93,7 @@ export interface Router<M> extends Server {
     ...args: Payload<M[K], [options?: WaitOptions]>
   ): Promise<void>;
   /** Sends the inputs among `recorded`, until it closes. The handlers make the rest again. */
-  replay(recorded: Receiver<Routed>, options?: SignalOptions): Promise<void>;
+  replay(recorded: Receiver<RoutedMessage>, options?: SignalOptions): Promise<void>;
   /** Refuses new inputs, waits until no message is left anywhere, and gives `done`. */
   stop(): Promise<void>;
 }
@@ -105,14 +105,14 @@ export interface Route {
   readonly targets: readonly string[];
 }
 
-/** What a router gives each of its workers, to pass to `serveRouter`. */
+/** What a router gives each of its workers, to pass to `serveRouter`. Its fields may change. */
 export interface RouterData {
   readonly routes: readonly Route[];
   /** The handlers that run here. */
-  readonly inboxes: [string, Receiver<Routed>][];
+  readonly inboxes: [string, Receiver<RoutedMessage>][];
   /** The handlers that they send to. */
-  readonly outlets: [string, Sender<Routed>][];
-  readonly tap: Sender<Routed> | undefined;
+  readonly outlets: [string, Sender<RoutedMessage>][];
+  readonly tap: Sender<RoutedMessage> | undefined;
   /** Carries errors. A report with no failure says that a send has had to wait. */
   readonly reports: Sender<ActorReply>;
   readonly requests: Receiver<unknown>;

@@ -1,7 +1,7 @@
 import { type Cloneable, mpsc, type Receiver, type Sender } from '../../index.js';
 import type { ActorReply } from '../actor/types.js';
 import { INPUT, type Plan } from './plan.js';
-import type { Routed, RouterData, RouterOptions } from './types.js';
+import type { RoutedMessage, RouterData, RouterOptions } from './types.js';
 
 /** The channels of a router, before anything runs. */
 export interface Wiring {
@@ -13,7 +13,7 @@ export interface Wiring {
     control: [Sender<unknown>, Receiver<unknown>];
   }[];
   readonly reports: Receiver<ActorReply>;
-  readonly traffic: Receiver<Routed> | undefined;
+  readonly traffic: Receiver<RoutedMessage> | undefined;
 }
 
 const enum Control {
@@ -32,7 +32,7 @@ export function wire({ routes, places }: Plan, options: RouterOptions): Wiring {
   if (capacity === 0) throw new RangeError('The capacity of a router must be 1 or more');
   const handles = Math.max(64, places.length + 1);
   const hasWorkers = places.length > 1;
-  const forMessages = (isShared: boolean): Channel<Routed> =>
+  const forMessages = (isShared: boolean): Channel<RoutedMessage> =>
     isShared ? mpsc.shared(capacity, { maxMessageBytes, handles }) : mpsc.bounded(capacity);
   const forControl = <T>(isShared: boolean): Channel<T> =>
     isShared
