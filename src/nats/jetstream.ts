@@ -65,7 +65,8 @@ export class StreamPublisher extends Publisher {
 /** Pulls as many messages as the channel has room for, and acks each once the channel has it. */
 export class StreamSubscriber<T> extends Subscriber<T> {
   private get isRunning(): boolean {
-    return !this.signal.aborted && !this.connection.isClosed() && !this.connection.isDraining();
+    const { signal, tx, connection } = this;
+    return !(signal.aborted || tx.isClosed || connection.isClosed() || connection.isDraining());
   }
 
   protected async receive(): Promise<void> {
@@ -90,7 +91,9 @@ export class StreamSubscriber<T> extends Subscriber<T> {
   /** Waits until the channel has room. A sender has no way to wait for that without sending. */
   private async room(): Promise<number> {
     const { tx } = this;
-    for (let ms = 1; tx.isFull && tx.capacity > 0 && this.isRunning; ms *= 2) {
+    // A topic's sender is never full, but its length is that of the fullest mailbox.
+    const isFull = () => tx.isFull || tx.length >= tx.capacity;
+    for (let ms = 1; isFull() && tx.capacity > 0 && this.isRunning; ms *= 2) {
       await pause(Math.min(ms, Pull.FullMs));
     }
     return Math.max(tx.capacity - tx.length, 1);

@@ -92,7 +92,7 @@ export abstract class Publisher extends Job<void> implements NatsTask {
 
   /** Closes `rx` with `error`, and returns that with the values which it cost. */
   private close(error: Error): Error {
-    Object.assign(error, { unsent: [...this.unconfirmed.values()] });
+    Object.assign(error, { unsent: [...this.unconfirmed.values()], unread: this.rx.length });
     if (!this.options.preventClose && this.isFailure(error)) this.rx.close(error);
     return error;
   }

@@ -1,6 +1,7 @@
 import { jetstream } from '@nats-io/jetstream';
-import { mpsc } from 'ringway';
+import { mpsc, topic } from 'ringway';
 import { fromNats, toNats } from 'ringway/nats';
+import { timesOut } from 'ringway/testing';
 import { expect, test } from 'vitest';
 import {
   collector,
@@ -52,6 +53,16 @@ test('it acks only what the channel accepted, and cancelling hands the rest on',
   expect(sorted(await take(consume(8).rx, 4))).toEqual([1, 2, 3, 4]);
 });
 
+test('a channel that is sealed while full ends it, even with preventClose', async () => {
+  const { consume, progress } = await filled(range(5));
+  const { rx, task } = consume(2, { preventClose: true });
+  await task.ready;
+  await expect.poll(progress, { timeout: 30_000 }).toEqual({ delivered: 2, unacked: 0 });
+  rx.seal();
+  await task.done;
+  expect(rx.tryRecvMany(5)).toEqual([0, 1]);
+});
+
 test('an undecodable message is reported once, and the stream goes on', async () => {
   const { consume, progress, js } = await filled([1]);
   await js.publish('jobs', 'not JSON');
@@ -78,6 +89,22 @@ test('topics go through a stream', async () => {
     fromNats(nc, subject, tx, { ...options, queue, topics: queue === 'all' });
     expect(await take(rx, count)).toEqual(queue === 'all' ? messages : [1]);
   }
+});
+
+test.each(['bounded', 'shared'])('a backlog does not overflow a %s topic', async (kind) => {
+  const { nc, js } = await startStream({ subjects: ['jobs.>'] });
+  const messages = range(100).map((value) => ({ topic: 'a', value }));
+  await toNats(source(messages), nc, 'jobs', { jetstream: js, topics: true }).done;
+  const [tx, quick] = topic[kind](8);
+  quick.subscribe('a');
+  const slow = quick.clone();
+  const task = fromNats(nc, 'jobs', tx, { jetstream: js, queue: 'q' });
+  const all = take(quick, 100);
+  await timesOut(all, 300);
+  expect([slow.length, slow.dropped]).toEqual([8, 0]);
+  expect(await Promise.all([all, take(slow, 100)])).toEqual([messages, messages]);
+  task.cancel();
+  await task.done;
 });
 
 test("the server's limit counts the message's id, to the byte", async () => {
@@ -111,7 +138,9 @@ test('a subject that no stream stores is an error at once', async () => {
   const { nc, js } = await startStream();
   const options = { jetstream: js, queue: 'q' };
   const expected = 'No stream stores "other"';
-  await expect(toNats(source([1]), nc, 'other', options).done).rejects.toThrow(expected);
+  const error = await failureOf(toNats(source([1]), nc, 'other', options).done);
+  expect(error.message).toContain(expected);
+  expect(error).toMatchObject({ unsent: [], unread: 1 });
   await expect(fromNats(nc, 'other', mpsc.bounded(1)[0], options).done).rejects.toThrow(expected);
 });
 
