@@ -82,6 +82,7 @@ async function main() {
   if (positionals.length === 0) console.log(`No file given: counted ${SAMPLE}/*.d.ts\n`);
   printCounts(ringway.counts);
   console.log('\nThroughput: one message a line, with the start of the worker included');
+  console.log('(Counting takes most of the time. `npm run bench` measures the channel alone.)');
   printSpeed(ringway);
   if (files.some((file) => file.size === undefined)) {
     return console.log('   postMessage  not run: a pipe can be read only once');
