@@ -1,6 +1,7 @@
 export { attach } from './attach.js';
+export { describeCodec, reviveCodec } from './codec/describe.js';
 export { codec } from './codec/index.js';
-export type { Codec, Infer, NumericCodec } from './codec/types.js';
+export type { Codec, CodecDescription, Infer, NumericCodec } from './codec/types.js';
 export {
   AbortError,
   ChannelError,

@@ -1,11 +1,13 @@
 import { EncodeError } from '../core/errors.js';
 import { damaged, decodeError } from './failure.js';
 import { Limit } from './format.js';
+import { RingEncoder } from './in-place.js';
 import type { Memory } from './memory.js';
+import { nodeBuffer } from './platform.js';
 import { Reader } from './reader.js';
 import { Scalar } from './scalar.js';
 import { type Put, stage, staged } from './staging.js';
-import type { Codec, CodecDescription, Wire } from './types.js';
+import type { Codec, CodecDescription, InPlace, Wire } from './types.js';
 
 /** Reads the next value of a message. */
 export type Take = (input: Reader) => unknown;
@@ -70,6 +72,12 @@ class StagedWire implements Wire<unknown> {
 
   write(_value: unknown, memory: Memory, offset: number): void {
     staged().copyTo(memory, offset);
+  }
+
+  inPlace(memory: Memory): InPlace | undefined {
+    // Only Node's text encoder writes to shared memory. Offsets have to leave room to double.
+    const isPossible = nodeBuffer() !== null && memory.u8.length < Limit.Bytes / 2;
+    return isPossible ? new RingEncoder(memory, this.format) : undefined;
   }
 
   read(memory: Memory, offset: number, size: number): unknown {

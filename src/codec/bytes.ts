@@ -31,7 +31,7 @@ function sizeOf(value: unknown): number {
 }
 
 /** A whole message is the bytes themselves, so they go to the ring in one copy. */
-const wire: Wire<Uint8Array> = {
+export const bytesWire: Wire<Uint8Array> = {
   scalar: Scalar.None,
   measure(value, limit) {
     const size = sizeOf(value);
@@ -55,7 +55,7 @@ export const bytes = /* @__PURE__ */ register<Codec<Uint8Array>>(
     read: (source) => new Uint8Array(source),
   },
   {
-    wire,
+    wire: bytesWire,
     layout: {
       description: 'bytes',
       put(out, value) {

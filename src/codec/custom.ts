@@ -70,11 +70,13 @@ export function customLayout(codec: Codec<unknown>): Layout {
   return {
     description: 'custom',
     put(out, value) {
+      // Not a window on the writer's buffer, which may be a ring, and move while the codec runs.
       const size = sizeOf(codec, value);
-      out.word(size);
-      const at = out.claim(size);
-      codec.write(value, out.u8.subarray(at, at + size).fill(0));
-      out.pad(size);
+      out.expect(4 + size);
+      const bytes = new Uint8Array(size);
+      codec.write(value, bytes);
+      out.word(bytes.length);
+      out.bytes(bytes);
     },
     take(input) {
       const size = input.word() >>> 0;

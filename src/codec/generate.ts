@@ -41,6 +41,9 @@ export function delegateSource(call: string): string {
   return `out.moveTo(at << 2); ${call}; words = out.i32; at = out.at >> 2;`;
 }
 
+/** Source that follows each read of a property: a getter that sends makes the writer move. */
+export const AFTER_GETTER = 'words = out.i32;';
+
 /** `text` as a string literal. */
 export function quote(text: string): string {
   return JSON.stringify(text);

@@ -4,7 +4,15 @@ import { defineCodec, type Layout, type Take } from './built-in.js';
 import { layoutOf } from './composite.js';
 import { mismatch, under } from './failure.js';
 import { Limit } from './format.js';
-import { canGenerate, delegateSource, generate, literalKey, quote, Warm } from './generate.js';
+import {
+  AFTER_GETTER,
+  canGenerate,
+  delegateSource,
+  generate,
+  literalKey,
+  quote,
+  Warm,
+} from './generate.js';
 import type { Reader } from './reader.js';
 import { writeShort } from './short-text.js';
 import type { Put } from './staging.js';
@@ -105,6 +113,7 @@ function putField({ key, layout: { inline } }: Field, index: number): string {
   return `
     i = ${index};
     value = ${key in Object.prototype ? `fieldOf(record, ${quote(key)})` : `record[${quote(key)}]`};
+    ${AFTER_GETTER}
     ${inline ? `if (${inline.fits}) { ${inline.put} } else` : ''} {
       ${delegateSource(`fields[${index}].layout.put(out, value)`)}
     }`;

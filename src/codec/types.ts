@@ -19,6 +19,16 @@ export interface NumericCodec<T, A> extends Codec<T> {
   ) => A;
 }
 
+/** A way for a ring's only sender to encode before it knows the size, and so without a copy. */
+export interface InPlace {
+  /** Like `measure`, but writes at `offset`, and may overwrite all of the `room` bytes there. */
+  encode(value: unknown, offset: number, room: number, limit: number): number;
+  /** The last message, if it ended up outside the ring. Call it after each `encode`. */
+  takeMoved(): Uint8Array | undefined;
+  /** Takes an `encode` that is under way out of the ring. Returns whether one is. */
+  moveOut(): boolean;
+}
+
 /** A codec as the rings drive it. Each message stands alone: none depends on an earlier one. */
 export interface Wire<T> {
   /** Which number this is, if the rings can keep it in a fixed slot. Otherwise `Scalar.None`. */
@@ -34,6 +44,7 @@ export interface Wire<T> {
    * user's codec can throw here, as an `EncodeError`.
    */
   write(value: T, memory: Memory, offset: number, size: number): void;
+  inPlace?(memory: Memory): InPlace | undefined;
   /** Reads a value that shares no memory with `memory`. Throws only `DecodeError`. */
   read(memory: Memory, offset: number, size: number): T;
 }

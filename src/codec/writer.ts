@@ -1,20 +1,23 @@
 import { Oversize } from './failure.js';
 import { Limit, Tag } from './format.js';
+import type { Memory } from './memory.js';
 import { isLittleEndian } from './platform.js';
 import { writeShort } from './short-text.js';
 import { encodeText, textSize } from './text.js';
 
-const enum Size {
+export const enum Size {
   Initial = 4096,
   /** Spare bytes past `capacity`. Generated code writes up to this much between checks. */
   Slack = 8192,
 }
 
-/** A growable buffer that one message is encoded into, from offset 0, in whole words. */
+/** A growable buffer that one message is encoded into, in whole words. */
 export class Writer {
   view!: DataView;
   u8!: Uint8Array;
   i32!: Int32Array;
+  /** Where the message starts. Every offset here, `limit` included, is from the buffer's start. */
+  base = 0;
   /** Where the next byte goes. */
   at = 0;
   /** The lesser of `limit` and `capacity`. */
@@ -31,6 +34,28 @@ export class Writer {
     this.at = 0;
     this.limit = limit < Limit.Bytes ? limit | 0 : Limit.Bytes;
     this.end = Math.min(this.limit, this.capacity);
+  }
+
+  /** Writes to `memory` from now on, until a message outgrows it. */
+  aim({ view, u8, i32 }: Memory): void {
+    this.view = view;
+    this.u8 = u8;
+    this.i32 = i32;
+  }
+
+  /** Starts a message of at most `limit` bytes at `base`, where `room` bytes are free. */
+  startAt(base: number, room: number, limit: number): void {
+    this.at = this.base = base;
+    this.limit = (base + limit) | 0;
+    this.capacity = (base + room - Size.Slack) | 0;
+    this.end = Math.min(this.limit, this.capacity);
+  }
+
+  /** Moves what has been written to a new buffer. Generated code may be ahead of `at`. */
+  reallocate(capacity: number): void {
+    const written = this.u8.subarray(this.base, this.capacity + Size.Slack);
+    this.allocate(capacity);
+    this.u8.set(written, this.base);
   }
 
   /** Makes room for exactly `size` more bytes and returns their offset. Replaces the views. */
@@ -121,9 +146,8 @@ export class Writer {
 
   private ensure(size: number): void {
     if (size <= this.capacity) return;
-    const old = this.u8;
-    this.allocate(Math.min(Math.max((size + 7) & ~7, 2 * this.capacity), Limit.Bytes));
-    this.u8.set(old);
+    const doubled = 2 * this.capacity - this.base;
+    this.reallocate(Math.min(Math.max((size + 7) & ~7, doubled), Limit.Bytes));
   }
 
   private allocate(capacity: number): void {

@@ -1,7 +1,6 @@
 // A file describes its codec as a token does. The description is stored, so it may never change.
 
-import { describeCodec, reviveCodec } from '../codec/describe.js';
-import type { Codec } from '../index.js';
+import { type Codec, describeCodec, reviveCodec } from '../index.js';
 import { JournalError } from './errors.js';
 
 /** The name in the header of a codec that takes more than a name to describe. */

@@ -1,4 +1,7 @@
+import { bytesWire } from '../codec/bytes.js';
 import { isScalar, Scalar, scalarError, storeScalar } from '../codec/scalar.js';
+import type { InPlace, Wire } from '../codec/types.js';
+import type { ClosedError } from '../core/errors.js';
 import { checked, withUnsent } from '../core/sender.js';
 import { Backoff } from './backoff.js';
 import { Cursor, CursorRing, distance, loadTail, proposeEnd } from './cursor-ring.js';
@@ -8,6 +11,14 @@ import { align, GateNumber, Header, Side } from './layout.js';
 import type { Seat } from './seat.js';
 import { SharedSender } from './sender.js';
 import { Slots, Warm } from './slots.js';
+
+/** When a message is encoded straight into the ring, and not measured first. */
+const enum InPlaceFrom {
+  /** A sender that has sent this many is worth a writer of its own. */
+  Messages = 64,
+  /** With less room than this, too many messages would outgrow it. */
+  Room = 65536,
+}
 
 /** The sending end of the ring that `cursor-ring.ts` describes. */
 export class CursorSender<T> extends SharedSender<T> {
@@ -22,6 +33,8 @@ export class CursorSender<T> extends SharedSender<T> {
   private start: number;
   /** Free memory has been warmed up to this cursor, or with bytes up to this byte. */
   protected warm: number;
+  private inPlace: InPlace | undefined = undefined;
+  private measured = 0;
 
   constructor(seat: Seat<T>) {
     super(seat);
@@ -77,6 +90,11 @@ export class CursorSender<T> extends SharedSender<T> {
     return count;
   }
 
+  override giveUp<R>(refusal: () => ClosedError, leave: () => R): R {
+    this.inPlace?.moveOut();
+    return super.giveUp(refusal, leave);
+  }
+
   override raiseFlag(gate: Gate): void {
     if (gate !== this.channel.gate(GateNumber.Room)) return;
     // A clone made after the last of these rounds starts level with a parent that has the flag.
@@ -104,19 +122,39 @@ export class CursorSender<T> extends SharedSender<T> {
   }
 
   private pushBytes(value: T): boolean {
-    const size = this.wire.measure(value, this.maxMessageBytes);
-    // A getter on the value may have used this very handle, even closed it.
+    const { slots, start, inPlace } = this;
+    const room = slots.room(this.floor, start);
+    // A getter on the value may use this very handle, even close it, which moves the message out.
+    if (inPlace === undefined || inPlace.moveOut() || room < InPlaceFrom.Room || !this.hasSlot()) {
+      return this.pushMeasured(this.wire, value);
+    }
+    const size = inPlace.encode(value, slots.address(start), room, this.maxMessageBytes);
+    const moved = inPlace.takeMoved();
+    if (moved !== undefined) return this.pushMeasured(bytesWire, moved);
+    this.commit(size);
+    return true;
+  }
+
+  private pushMeasured<V>(wire: Wire<V>, value: V): boolean {
+    const size = wire.measure(value, this.maxMessageBytes);
     this.assertOpen();
-    const { slots, tail, start } = this;
-    const fits = tail !== this.limit && slots.fits(this.floor, start, size);
+    const { slots, start } = this;
+    const fits = this.hasSlot() && slots.fits(this.floor, start, size);
     if (!fits && !this.lookForRoom(size)) return this.whenFull(size);
-    const end = (start + size) | 0;
-    if (((end - this.warm) | 0) > 0) this.warm = slots.warmBytes(this.floor, end);
-    this.wire.write(value, this.memory, slots.address(start), size);
+    wire.write(value, this.memory, slots.address(start), size);
+    this.commit(size);
+    if (++this.measured === InPlaceFrom.Messages) this.inPlace = this.wire.inPlace?.(this.memory);
+    return true;
+  }
+
+  /** Publishes the `size` bytes that have been written at `start`. */
+  private commit(size: number): void {
+    const { slots, tail } = this;
+    const end = (this.start + size) | 0;
     this.words[slots.at(tail >> Cursor.Shift)] = end;
     if (!this.publish((tail + Cursor.Step) | 0)) throw this.closedError();
     this.start = align(end);
-    return true;
+    if (((end - this.warm) | 0) > 0) this.warm = slots.warmBytes(this.floor, this.start);
   }
 
   /** Moves the tail. False if the ring was sealed first. */
@@ -137,11 +175,15 @@ export class CursorSender<T> extends SharedSender<T> {
 
   /** Warms the next stretch of free slots. False if there is none. */
   private warmSlots(): boolean {
-    if (this.tail === this.limit && !this.lookForRoom(0)) return false;
+    if (!this.hasSlot() && !this.lookForRoom(0)) return false;
     const count = Math.min(distance(this.tail, this.limit), Warm.Slots);
     this.slots.warmScalars(this.tail >> Cursor.Shift, count);
     this.warm = (this.tail + count * Cursor.Step) | 0;
     return true;
+  }
+
+  private hasSlot(): boolean {
+    return ((this.limit - this.tail) | 0) > 0;
   }
 
   /** Looks at the heads again, and says whether a message of `size` bytes fits. */
@@ -156,7 +198,7 @@ export class CursorSender<T> extends SharedSender<T> {
     this.floor = this.startOf(head);
     // A receiver that is still joining can pull the limit back.
     if (this.slots.kind !== Scalar.None) this.warm = this.tail;
-    return this.tail !== this.limit && this.slots.fits(this.floor, this.start, size);
+    return this.hasSlot() && this.slots.fits(this.floor, this.start, size);
   }
 
   private slowestHead(): number {

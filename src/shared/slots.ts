@@ -39,6 +39,7 @@ export class Slots {
   private readonly slotBytes: number;
   private readonly byteMask: number;
   private readonly firstByte: number;
+  private readonly overhang: number;
   /** The slots, if they hold scalars. */
   readonly scalars: ScalarArray;
 
@@ -55,6 +56,7 @@ export class Slots {
     this.first = ((4 * offset) / this.slotBytes) | 0;
     this.scalars = view.subarray(this.first, this.first + count);
     this.budget = budgetOf(spec);
+    this.overhang = align(spec.maxMessageBytes);
     this.byteMask = powerOfTwo(this.budget) - 1;
     this.firstByte = 4 * (offset + wordsFor(4 * count));
   }
@@ -98,6 +100,12 @@ export class Slots {
     const free = Math.min(this.byteMask + 1 - ((end - floor) | 0), Warm.Bytes);
     for (let i = 0; i < free; i += Warm.LineBytes) this.memory.u8[this.address(end + i)] = 0;
     return (end + Warm.Bytes) | 0;
+  }
+
+  /** How many bytes from `start` on are free, in one piece, and within the budget. */
+  room(floor: number, start: number): number {
+    const untilEnd = this.byteMask + 1 - (start & this.byteMask) + this.overhang;
+    return Math.min(this.budget - ((start - floor) | 0), untilEnd) & ~7;
   }
 
   /** Whether `size` more bytes fit, when those from `floor` to `start` are in use. */

@@ -1,4 +1,4 @@
-import { attach, codec, DecodeError, EncodeError, spsc } from 'ringway';
+import { attach, codec, DecodeError, EncodeError, reviveCodec, spsc } from 'ringway';
 import { expect, test } from 'vitest';
 import { thrownBy } from './support/bytes.js';
 
@@ -81,3 +81,10 @@ test('it must be passed again to attach, at any depth', () => {
   tx.trySend({ list: [7] });
   expect(attach(token, { codec: nested }).tryRecv()).toEqual({ list: [7] });
 });
+
+test.each(['struct', '__proto__', 'f65', null, 7, {}, { array: 'nope' }])(
+  '%j describes no codec',
+  (bad) => {
+    expect(() => reviveCodec(bad)).toThrow('does not describe a codec');
+  },
+);

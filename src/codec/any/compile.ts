@@ -3,7 +3,14 @@
 
 import { under } from '../failure.js';
 import { Tag } from '../format.js';
-import { delegateSource, generate, literalKey, quote, storeSource } from '../generate.js';
+import {
+  AFTER_GETTER,
+  delegateSource,
+  generate,
+  literalKey,
+  quote,
+  storeSource,
+} from '../generate.js';
 import type { Reader } from '../reader.js';
 import { readShort, writeShort } from '../short-text.js';
 import type { Encoder } from './encode.js';
@@ -84,6 +91,7 @@ function writeField(key: string, index: number): string {
   return `
     i = ${index};
     value = record[${quote(key)}];
+    ${AFTER_GETTER}
     if (typeof value === 'number' && value === value) {
       if ((value << 1) >> 1 === value && (value !== 0 || 1 / value > 0)) {
         words[at++] = (value << 1) | 1;

@@ -1,0 +1,82 @@
+// Every name here is a promise. Add to a list when you add an export, and never take from one.
+
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { expect, test } from 'vitest';
+import { ROOT } from '../support/project.js';
+
+const ENTRIES = {
+  '.': {
+    page: 'reference',
+    values: `
+      AbortError ChannelError ClosedError DeadlockError DecodeError EMPTY EncodeError
+      MessageTooLargeError TimeoutError WorkerDiedError after attach codec describeCodec
+      mpmc mpsc oneshot reviveCodec revoke select sendAll sendTo spmc spsc tick
+      toReadableStream toWritableStream topic trySelect watch`,
+    types: `
+      Broadcast Cloneable Codec CodecDescription Endpoint Infer LocalOptions NumericCodec
+      NumericReceiver Receiver SelectOptions Selected SendArm Sender Shared SharedOptions
+      Token TopicMessage TopicReceiver TopicSender WaitOptions WatchReceiver`,
+  },
+  './node': {
+    page: 'reference',
+    values: 'inherited link spawn toReadable toWritable',
+    types: '',
+  },
+  './bus': {
+    page: 'bus',
+    values: `
+      actor carry connect createBus createCallbacks createEvents createRouter dispatch
+      group nextPublication resource serve serveRouter setLogger task`,
+    types: `
+      Actor ActorContext ActorOptions Address Bus Callback Callbacks CarryOptions
+      ConnectOptions DispatchContext DispatchOptions EventMetrics EventResult Events
+      Group GroupOptions Later ListenOptions Logger Priority Resource RoutedMessage
+      Router RouterContext RouterData RouterOptions Routes ServeOptions Server
+      Subscription Task TaskEvent TaskOptions`,
+  },
+  './testing': {
+    page: 'bus',
+    values: 'completes timesOut',
+    types: '',
+  },
+  './journal': {
+    page: 'journal',
+    values: 'JournalError record replay',
+    types: 'RecordOptions ReplayOptions',
+  },
+  './nats': {
+    page: 'nats',
+    values: 'fromNats toNats',
+    types: 'FromNatsOptions FromNatsTask NatsTask ToNatsOptions',
+  },
+};
+
+const names = (list) => list.split(/\s+/).filter(Boolean).sort();
+const read = (path) => readFileSync(join(ROOT, path), 'utf8');
+const { exports } = JSON.parse(read('package.json'));
+
+test('these are all the entries', () => {
+  expect(Object.keys(exports)).toEqual([...Object.keys(ENTRIES), './package.json']);
+});
+
+test.each(Object.entries(ENTRIES))(
+  '%s exports just these, each in its reference',
+  async (entry, { page, values, types }) => {
+    const module = await import(/* @vite-ignore */ join(ROOT, exports[entry].default));
+    expect(Object.keys(module).sort()).toEqual(names(values));
+
+    const declared = read(exports[entry].types).matchAll(
+      /^export (?:type )?(?:\{(.*)\}|(?:declare )?\w+ (\w+))/gm,
+    );
+    const all = [...declared].map(
+      ([, list, single]) => list?.replaceAll(/,|\btype /g, ' ') ?? single,
+    );
+    expect(names(all.join(' '))).toEqual(names(`${values} ${types}`));
+
+    const reference = read(`docs/${page}.md`);
+    expect(
+      names(all.join(' ')).filter((name) => !new RegExp(`\`${name}\\b`).test(reference)),
+    ).toEqual([]);
+  },
+);
