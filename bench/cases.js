@@ -178,7 +178,7 @@ export function memoryChecks(quick) {
     limit: 3,
   });
   const behind = (backlog) => ({ payload: 'integer', backlog, smallestRound: backlog });
-  const waiting = (waiters) => ({ payload: 'integer', waiters, smallestRound: 16 * waiters });
+  const waiting = (waiters) => ({ payload: 'integer', waiters, smallestRound: 4 * waiters });
 
   return [
     ...[1, 2, 14].map((number) => ({
@@ -211,6 +211,12 @@ export function memoryChecks(quick) {
       'ringwayWaiters',
       waiting(2 ** 4),
       waiting(2 ** 14),
+    ),
+    slowdown(
+      'time per message, 131,072 waiters against 16,384',
+      'ringwayWaiters',
+      waiting(2 ** 14),
+      waiting(2 ** 17),
     ),
   ];
 }

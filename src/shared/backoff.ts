@@ -6,6 +6,7 @@ const enum Limit {
   /** The shortest and the longest pause, in the units of `pause`. */
   MinUnits = 16,
   MaxUnits = 1024,
+  CollisionUnits = 400,
   /** A smaller queue would fill or empty long before a nap is over. */
   NapCapacity = 256,
   /** The most chances in a row that pass without a pause. */
@@ -51,4 +52,9 @@ export class Backoff {
     this.penalty = gained > 1 ? this.penalty >> 2 : Math.min(2 * this.penalty + 1, Limit.Skips);
     this.skips = gained > 1 ? 0 : this.penalty;
   }
+}
+
+/** Follows a swap that another thread won, and lets that one do a run without a fight for each. */
+export function giveWay(): void {
+  if (coreCount() > 1) pause(Limit.CollisionUnits);
 }

@@ -1,7 +1,7 @@
 import { loadScalar, Scalar } from '../codec/scalar.js';
 import type { Wire } from '../codec/types.js';
 import { EMPTY } from '../core/types.js';
-import { Backoff } from './backoff.js';
+import { Backoff, giveWay } from './backoff.js';
 import { align } from './layout.js';
 import { Stamp, type StampRing } from './stamp-ring.js';
 
@@ -61,6 +61,7 @@ export class StampReader<T> {
   /** Moves the head past the message that this has seen there, unless another receiver has. */
   private take(): boolean {
     const isTaken = this.ring.advance(this.head);
+    if (!isTaken) giveWay();
     this.head = isTaken ? (this.head + 1) | 0 : this.ring.head();
     return isTaken;
   }

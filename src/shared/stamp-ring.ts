@@ -25,6 +25,8 @@ import type { Spec } from './spec.js';
 // step over it. Other senders never wait for a claim: they read where its bytes end from the owner's
 // seat, and take the next slot. `End` takes a slot like any message, which orders it against each.
 //
+// A sender that has no other beside it needs no claim. It writes, then swaps straight to `Ready`.
+//
 // Receivers own nothing that could block another. A sole receiver reads, then moves the head.
 // Competing receivers do the same for a scalar, and discard it if the swap fails. For bytes they pin
 // the position, move the head, read, and unpin. Senders keep behind the pins of live receivers.

@@ -1,6 +1,6 @@
 import { Scalar } from '../codec/scalar.js';
 import type { Wire } from '../codec/types.js';
-import { Backoff } from './backoff.js';
+import { Backoff, giveWay } from './backoff.js';
 import { align, Header, Side, Size } from './layout.js';
 import { isHeld, type Seat } from './seat.js';
 import { Warm } from './slots.js';
@@ -14,9 +14,14 @@ export const enum Claim {
 
 /** One sender's way into the ring that `stamp-ring.ts` describes. */
 export class StampWriter {
-  /** The position of the last claim, and the place in memory for its bytes. */
+  /** The position of the last claim, the place in memory for its bytes, and where they end. */
   position = 0;
   private address = 0;
+  private end = 0;
+  /** Whether the last claim was made alone, and so is written nowhere. */
+  private isAlone = false;
+  /** The version at which this was the only sender, and looked at the ring. */
+  private aloneAt: number;
   private readonly words: Int32Array;
   private readonly claimed: number;
   private readonly backoff: Backoff;
@@ -38,51 +43,32 @@ export class StampWriter {
   ) {
     this.words = ring.words;
     this.claimed = claimOf(seat.id);
+    this.aloneAt = (seat.version - 1) | 0;
     this.backoff = new Backoff(ring.channel.spec.capacity);
   }
 
   /** Takes the next slot, with `size` bytes. `publish` must follow. */
   claim(size: number): Claim {
-    const { ring, words, claimed } = this;
-    const hasBytes = ring.slots.kind === Scalar.None;
-    // Positions wrap, so what this remembers is only trusted while no other sender has been here.
-    let isKnown = words[ring.offset + StampWord.LastSender] === claimed && this.fits(size);
-    for (; ; isKnown = false) {
-      const outcome = isKnown ? Claim.Taken : this.look(size);
-      if (outcome !== Claim.Taken) return outcome;
-      const { tail, start } = this;
-      const seat = this.seat.offset;
-      words[seat + StampWord.ClaimRing] = ring.offset;
-      words[seat + StampWord.ClaimPosition] = tail;
-      // Other senders, if there are any, read this one while its owner lives.
-      if (hasBytes && !this.isSole()) Atomics.store(words, seat + StampWord.ClaimEnd, start + size);
-      else words[seat + StampWord.ClaimEnd] = start + size;
-      const free = tail & ~ring.mask;
-      const seen = Atomics.compareExchange(words, ring.stampAt(tail), free, claimed);
-      if (seen !== free && !this.claimVoid(seen)) continue;
-      this.position = tail;
-      words[ring.offset + StampWord.TailHint] = this.tail = (tail + 1) | 0;
-      if (hasBytes) {
-        words[ring.slots.at(tail)] = start + size;
-        this.address = ring.slots.address(start);
-        this.start = align(start + size);
-      }
-      if (((this.warm - (hasBytes ? this.start : this.tail)) | 0) < 0) this.warmAhead();
-      return Claim.Taken;
-    }
+    this.isAlone = this.aloneAt === this.words[Header.Version] && this.fits(size);
+    if (!this.isAlone) return this.contend(size);
+    this.place(size);
+    return Claim.Taken;
   }
 
-  /** Hands the claimed slot to the receivers. False if this sender was revoked meanwhile. */
+  /** Hands the slot to the receivers. False if the ring was sealed, or this sender revoked, first. */
   publish(): boolean {
-    const { ring, position, claimed } = this;
-    const seen = Atomics.compareExchange(
-      this.words,
-      ring.stampAt(position),
-      claimed,
-      ring.ready(position),
-    );
+    const { ring, position, isAlone } = this;
+    const ready = ring.ready(position);
+    const isPublished = isAlone
+      ? this.takeTail(ready)
+      : Atomics.compareExchange(this.words, ring.stampAt(position), this.claimed, ready) ===
+        this.claimed;
     ring.message.open();
-    return seen === claimed;
+    if (isAlone && isPublished) {
+      this.moveOn();
+      this.warmAhead();
+    }
+    return isPublished;
   }
 
   /** Claims, writes and publishes a value that `wire` has just measured. */
@@ -98,30 +84,63 @@ export class StampWriter {
     return this.publish() ? Claim.Taken : Claim.Sealed;
   }
 
-  /** Claims the tail if what stood there, `seen`, is a void from the last lap. */
-  private claimVoid(seen: number): boolean {
-    const { ring, tail } = this;
-    if (seen !== ((tail & ~ring.mask) | Stamp.Void)) return false;
-    return Atomics.compareExchange(this.words, ring.stampAt(tail), seen, this.claimed) === seen;
+  private contend(size: number): Claim {
+    const { ring, words, claimed } = this;
+    const seat = this.seat.offset;
+    // Positions wrap, so what this remembers is only trusted while no other sender has been here.
+    let isKnown = words[ring.offset + StampWord.LastSender] === claimed && this.fits(size);
+    for (; ; isKnown = false) {
+      const outcome = isKnown ? Claim.Taken : this.look(size);
+      if (outcome !== Claim.Taken) return outcome;
+      words[seat + StampWord.ClaimRing] = ring.offset;
+      words[seat + StampWord.ClaimPosition] = this.tail;
+      // Other senders read this one while its owner lives, so it takes an atomic.
+      if (ring.slots.kind === Scalar.None)
+        Atomics.store(words, seat + StampWord.ClaimEnd, this.start + size);
+      if (this.takeTail(claimed)) break;
+      giveWay();
+    }
+    this.place(size);
+    this.moveOn();
+    return Claim.Taken;
   }
 
-  /** Whether there is no other sender. Only a sender can make another, so that stays so meanwhile. */
-  private isSole(): boolean {
-    const { seat, words } = this;
-    return seat.held[Side.Sender].length === 1 && words[Header.Version] === seat.version;
+  /** Swaps `stamp` for the one that the last lap left at the tail. */
+  private takeTail(stamp: number): boolean {
+    const { ring, words, tail } = this;
+    const free = tail & ~ring.mask;
+    const seen = Atomics.compareExchange(words, ring.stampAt(tail), free, stamp);
+    if (seen !== (free | Stamp.Void)) return seen === free;
+    return Atomics.compareExchange(words, ring.stampAt(tail), seen, stamp) === seen;
   }
 
+  /** Makes the tail the place for a message of `size` bytes. */
+  private place(size: number): void {
+    const { slots } = this.ring;
+    this.position = this.tail;
+    if (slots.kind !== Scalar.None) return;
+    this.words[slots.at(this.tail)] = this.end = (this.start + size) | 0;
+    this.address = slots.address(this.start);
+  }
+
+  private moveOn(): void {
+    this.words[this.ring.offset + StampWord.TailHint] = this.tail = (this.tail + 1) | 0;
+    this.start = align(this.end);
+  }
+
+  /** Only a sender that is alone knows that what is free stays free. */
   private warmAhead(): void {
     const { slots } = this.ring;
-    // Only a sole sender knows that what is free stays free.
-    const isSole = this.isSole();
-    if (slots.kind === Scalar.None) {
-      this.warm = isSole ? slots.warmBytes(this.floor, this.start) : (this.start + Warm.Bytes) | 0;
-      return;
+    const hasBytes = slots.kind === Scalar.None;
+    // More than a stretch ahead is really behind, from before the counter wrapped.
+    if ((this.warm - (hasBytes ? this.start : this.tail) - 1) >>> 0 < Warm.Bytes) return;
+    if (hasBytes) {
+      this.warm = slots.warmBytes(this.floor, this.start);
+    } else {
+      const count = Math.min((this.limit - this.tail) | 0, Warm.Slots);
+      slots.warmScalars(this.tail, count);
+      this.warm = (this.tail + count) | 0;
     }
-    const count = Math.min((this.limit - this.tail) | 0, Warm.Slots);
-    if (isSole) slots.warmScalars(this.tail, count);
-    this.warm = (this.tail + count) | 0;
   }
 
   private fits(size: number): boolean {
@@ -130,13 +149,18 @@ export class StampWriter {
 
   /** Looks at the ring afresh. `Taken` means that there is room to try for. */
   look(size: number): Claim {
-    const { ring } = this;
+    const { ring, seat } = this;
     this.words[ring.offset + StampWord.LastSender] = this.claimed;
+    // Only a sender can make another, and that moves the version.
+    if (seat.held[Side.Sender].length === 1) this.aloneAt = seat.version;
     for (;;) {
       const head = ring.head();
       const tail = ring.tail(head);
       if (tail === undefined) continue;
-      if ((ring.stamp(tail) & Stamp.Mask) === Stamp.End) return Claim.Sealed;
+      if ((ring.stamp(tail) & Stamp.Mask) === Stamp.End) {
+        this.limit = this.tail;
+        return Claim.Sealed;
+      }
       const oldest = this.hasPins ? this.oldestPin(head, tail) : head;
       const voids = ring.voids(head, tail);
       // Voids do not count against the capacity. But two slots always stay free: one for `End`,

@@ -161,6 +161,10 @@ export const scenarios = {
     [send(1), send(2), drain],
   ),
   'mpsc bytes': scenario((r) => twoSenders(r.mpsc.shared(2, SMALL)), [send(A, B), send(C), drain]),
+  'mpsc left alone': scenario(
+    (r) => twoSenders(r.mpsc.shared(2, SMALL)),
+    [send(A, B, 'd', 'e'), send(C), drain],
+  ),
   'mpsc exact bound': scenario(
     (r) => {
       const [tx] = r.mpsc.shared(2, SMALL);
@@ -170,6 +174,17 @@ export const scenarios = {
     admits(2),
   ),
   'mpsc seal': scenario((r) => r.mpsc.shared(1, SMALL), [send(A, B), inTurn(seal, drain)]),
+  'mpsc alone': scenario(
+    (r) => r.mpsc.shared(2, numbers(r)),
+    [
+      send(1, 2, 3),
+      inTurn(
+        receiveOnce((rx) => rx.recvSync()),
+        seal,
+        drain,
+      ),
+    ],
+  ),
   'mpsc clone': scenario(
     (r) => r.mpsc.shared(1, SMALL),
     [inTurn(send(A), changeToClone, send(B)), drainAsync],
