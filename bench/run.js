@@ -5,6 +5,7 @@ import { parseArgs } from 'node:util';
 import { cases, memoryChecks } from './cases.js';
 import { launch } from './harness/launch.js';
 import { charts } from './report/charts.js';
+import { combine } from './report/combine.js';
 import { tables } from './report/tables.js';
 
 const USAGE = `Usage: npm run bench -- [FILTER...] [OPTION...]
@@ -17,7 +18,8 @@ A filter is a case number (4), a range (1-9) or words of a title ("round trip", 
   --json FILE    write the results as JSON
   --charts DIR   write the SVG charts
   --markdown     print the tables as Markdown
-  --from FILE    report on the JSON of an earlier run, and measure nothing`;
+  --from FILE    report on the JSON of an earlier run, and measure nothing;
+                 given several times, report each case's median run`;
 
 const OPTIONS = {
   only: { type: 'string', default: '' },
@@ -26,7 +28,7 @@ const OPTIONS = {
   json: { type: 'string' },
   charts: { type: 'string' },
   markdown: { type: 'boolean' },
-  from: { type: 'string' },
+  from: { type: 'string', multiple: true },
   help: { type: 'boolean', short: 'h' },
 };
 
@@ -118,7 +120,7 @@ async function main() {
     (filter) => filter.match(/^[\d,-]+$/)?.[0].split(',') ?? filter,
   );
   const results = options.from
-    ? JSON.parse(readFileSync(options.from, 'utf8'))
+    ? combine(options.from.map((file) => JSON.parse(readFileSync(file, 'utf8'))))
     : await measure(choose(filters, options), options);
 
   console.log(tables(results, options.markdown));

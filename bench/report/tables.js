@@ -38,11 +38,13 @@ function speedRows(entry) {
     if (!ran(contender)) return [name, contender.skipped ?? `FAILED: ${contender.failed}`];
     const { rate, latency, spread } = contender;
     const reached = ratio(ours, contender === ours ? peer : contender, p);
+    const hasRange = entry.range && contender === ours && p === 50;
+    const range = hasRange ? ` (${entry.range.map(digits).join('–')})` : '';
     const cells = [
       name,
       rate ? rateText(rate) : `${digits(latency[p])} µs`,
       p === 50 ? `±${(100 * spread).toFixed(1)}%` : '',
-      reached && contender !== peer ? `${digits(reached)}×` : '',
+      reached && contender !== peer ? `${digits(reached)}×${range}` : '',
     ];
     if (contender !== ours || !entry.must) return cells;
     const aim = entry.aimAgainst

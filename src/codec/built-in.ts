@@ -26,7 +26,7 @@ export interface Layout extends Format {
 }
 
 /** What the package knows about one of its own codecs. */
-export interface BuiltIn {
+interface BuiltIn {
   readonly layout: Layout;
   readonly wire: Wire<unknown>;
 }

@@ -34,6 +34,6 @@ export function decode(
   }
 }
 
-export function textOf(thrown: unknown): string {
+function textOf(thrown: unknown): string {
   return thrown instanceof Error ? thrown.message : String(thrown);
 }

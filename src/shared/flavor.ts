@@ -7,7 +7,7 @@ import type { Spec } from './spec.js';
 import type { SharedHandle } from './transfer.js';
 
 /** A kind of shared channel: how much memory its body takes, and the classes of its handles. */
-export interface Flavor {
+interface Flavor {
   bodyWords: number;
   Sender: new (seat: Seat<never>) => SharedHandle;
   Receiver: new (seat: Seat<never>, memo?: readonly number[]) => SharedHandle;

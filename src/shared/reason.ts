@@ -17,7 +17,7 @@ import { Header, ReasonState, type Side, Size } from './layout.js';
  * A reason as plain data. Structured cloning would strip an error of its class, name and `code`,
  * which are what the other side goes by.
  */
-export type FlatReason =
+type FlatReason =
   | { value: unknown }
   | {
       name: string;

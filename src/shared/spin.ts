@@ -17,7 +17,7 @@ const enum Limit {
 }
 
 /** How a kind of wait spins. */
-export interface Patience {
+interface Patience {
   /** The clock costs as much as a cheap poll, so it is read once in this many: a power of two. */
   readonly roundsPerReading: number;
   readonly maxMs: number;
