@@ -49,7 +49,8 @@ export class StampWriter {
 
   /** Takes the next slot, with `size` bytes. `publish` must follow. */
   claim(size: number): Claim {
-    this.isAlone = this.aloneAt === this.words[Header.Version] && this.fits(size);
+    this.isAlone =
+      this.aloneAt === this.words[Header.Version] && this.fits(size) && this.isTailFree();
     if (!this.isAlone) return this.contend(size);
     this.place(size);
     return Claim.Taken;
@@ -105,6 +106,12 @@ export class StampWriter {
     return Claim.Taken;
   }
 
+  /** It is not if the ring is sealed, or a sender was revoked in the middle of a send. */
+  private isTailFree(): boolean {
+    const { ring, tail } = this;
+    return (this.words[ring.stampAt(tail)] & ~Stamp.Void) === (tail & ~ring.mask);
+  }
+
   /** Swaps `stamp` for the one that the last lap left at the tail. */
   private takeTail(stamp: number): boolean {
     const { ring, words, tail } = this;
@@ -151,8 +158,9 @@ export class StampWriter {
   look(size: number): Claim {
     const { ring, seat } = this;
     this.words[ring.offset + StampWord.LastSender] = this.claimed;
-    // Only a sender can make another, and that moves the version.
-    if (seat.held[Side.Sender].length === 1) this.aloneAt = seat.version;
+    // Only a sender can make another, which moves the version. But a user's codec could, mid-write.
+    if (seat.held[Side.Sender].length === 1 && ring.channel.spec.codec !== 'custom')
+      this.aloneAt = seat.version;
     for (;;) {
       const head = ring.head();
       const tail = ring.tail(head);

@@ -1,5 +1,5 @@
 import { once } from 'node:events';
-import { EMPTY, mpmc, mpsc, spmc, WorkerDiedError } from 'ringway';
+import { attach, EMPTY, mpmc, mpsc, revoke, spmc, WorkerDiedError } from 'ringway';
 import { spawn } from 'ringway/node';
 import { describe, expect, test } from 'vitest';
 import { stalling, topologies, WORKER } from './support.js';
@@ -115,3 +115,28 @@ test('the seats of dead workers are used again', async () => {
   expect([tx.clone(), tx.clone(), tx.clone()]).toHaveLength(3);
   expect(() => tx.clone()).toThrow(/limit of 4 live senders.*handles/);
 });
+
+describe.each(Object.entries({ mpsc, mpmc }))(
+  '%s, with a sender that seems to be alone',
+  (_, topology) => {
+    test('a send that outlives its revoking overwrites nothing', () => {
+      const [tx, rx] = topology.shared(8);
+      const token = tx.clone().transfer();
+      attach(token).trySend({
+        get late() {
+          revoke(token);
+          return tx.trySend('first');
+        },
+      });
+      tx.trySendMany(['second', 'third']);
+      expect(rx.tryRecvMany(9)).toEqual(['first', { late: true }, 'second', 'third']);
+    });
+
+    test('a sender that a codec makes in mid-write gets a slot of its own', () => {
+      const codec = stalling(() => attach(tx.clone().transfer(), { codec }).trySend('inner'));
+      const [tx, rx] = topology.shared(8, { codec });
+      tx.trySendMany(['first', 'half']);
+      expect(rx.tryRecvMany(9)).toEqual(['first', 'half', 'inner']);
+    });
+  },
+);
