@@ -1,6 +1,6 @@
 import { ClosedError } from './errors.js';
 import { Operation } from './operation.js';
-import { checkOptions, checkWait } from './options.js';
+import { checkBlock, checkOptions, checkWait } from './options.js';
 import { resolved } from './pace.js';
 import type { BaseReceiver } from './receiver.js';
 import { EMPTY, isEmpty, type WaitOptions } from './types.js';
@@ -24,6 +24,14 @@ abstract class Values<T> {
     options: Options | undefined,
   ) {
     checkOptions(options);
+    if (
+      options !== undefined &&
+      ('aborted' in options || (options as WaitOptions).timeout !== undefined)
+    ) {
+      throw new TypeError(
+        'A loop takes { signal, preventClose }. For a timeout, receive one at a time',
+      );
+    }
     this.preventClose = options?.preventClose === true;
   }
 
@@ -47,6 +55,11 @@ function finished(): IteratorReturnResult<undefined> {
 }
 
 export class SyncValues<T> extends Values<T> implements IterableIterator<T> {
+  constructor(receiver: BaseReceiver<T>, options: Options | undefined) {
+    super(receiver, options);
+    if (options !== undefined) checkBlock(options);
+  }
+
   next(): IteratorResult<T> {
     if (this.isDone) return finished();
     try {

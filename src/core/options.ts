@@ -21,12 +21,20 @@ export function checkOptions(options: unknown): void {
   throw new TypeError(`options must be an object, not ${show(options)}`);
 }
 
-/** Returns the overflow policy in `options`: one of `allowed`, the first by default. */
+const CHANNEL_OPTIONS = ['overflow', 'codec', 'maxMessageBytes', 'bytes', 'handles'];
+
+/** Checks a constructor's `options`. Returns their policy: one of `allowed`, the first by default. */
 export function checkOverflow(
   options: { overflow?: Overflow | undefined } | undefined,
   allowed: readonly Overflow[],
 ): Overflow {
   checkOptions(options);
+  const stray = Object.keys(options ?? {}).find((name) => !CHANNEL_OPTIONS.includes(name));
+  if (stray !== undefined) {
+    throw new TypeError(
+      `${show(stray)} is not one of a channel's options: ${CHANNEL_OPTIONS.join(', ')}`,
+    );
+  }
   const overflow = options?.overflow ?? allowed[0];
   if (allowed.includes(overflow)) return overflow;
   const choices = allowed.map(show).join(' or ');
@@ -44,11 +52,21 @@ export function checkWait(options: WaitOptions): void {
   checkOptions(options);
   const { signal, timeout } = options;
   if (timeout !== undefined) checkDuration('timeout', timeout);
-  if (signal === undefined) return;
+  if (signal === undefined) {
+    if ('aborted' in options) throw new TypeError('A signal is passed as { signal }');
+    return;
+  }
   if (typeof signal?.aborted !== 'boolean') {
     throw new TypeError(`signal must be an AbortSignal, not ${show(signal)}`);
   }
   if (signal.aborted) throw abortError(signal);
+}
+
+/** `checkWait`, for a blocking call. */
+export function checkBlock(options: WaitOptions): void {
+  checkWait(options);
+  if (options.signal !== undefined)
+    throw new TypeError('A blocked thread cannot see a signal. Use timeout');
 }
 
 export function abortError(signal: AbortSignal): AbortError {

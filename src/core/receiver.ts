@@ -2,7 +2,7 @@ import { ClosedError } from './errors.js';
 import { Handle } from './handle.js';
 import { AsyncValues, SyncValues } from './iterators.js';
 import { Operation } from './operation.js';
-import { checkWait, show } from './options.js';
+import { checkBlock, checkWait, show } from './options.js';
 import { rejected, resolved } from './pace.js';
 import { type BlockOptions, EMPTY, isEmpty, type Receiver, type WaitOptions } from './types.js';
 import { waitAsync, waitSync } from './wait.js';
@@ -42,7 +42,7 @@ export abstract class BaseReceiver<T> extends Handle implements Receiver<T> {
   }
 
   recvSync(options?: BlockOptions): T {
-    if (options !== undefined) checkWait(options);
+    if (options !== undefined) checkBlock(options);
     const value = this.tryRecv();
     return isEmpty(value) ? this.recvBlocking(options) : value;
   }
@@ -111,7 +111,8 @@ export abstract class BaseReceiver<T> extends Handle implements Receiver<T> {
     options: BlockOptions | undefined,
     instead: string,
   ): R {
-    let result = this.tryNow(operation, options);
+    if (options !== undefined) checkBlock(options);
+    let result = this.tryNow(operation);
     for (let round = 0; isEmpty(result); round++) {
       if (!this.line.spin(round, options?.timeout)) return waitSync(operation, options, instead);
       result = this.tryNow(operation);

@@ -2,7 +2,7 @@ import { ChannelError, ClosedError, EncodeError } from './errors.js';
 import { Handle } from './handle.js';
 import { holdWakes, releaseWakes } from './line.js';
 import { Operation } from './operation.js';
-import { checkWait, show } from './options.js';
+import { checkBlock, checkWait, show } from './options.js';
 import { done, rejected } from './pace.js';
 import { type BlockOptions, EMPTY, isEmpty, type Sender, type WaitOptions } from './types.js';
 import { waitAsync, waitSync } from './wait.js';
@@ -52,7 +52,7 @@ export abstract class BaseSender<T> extends Handle implements Sender<T> {
   }
 
   sendSync(value: T, options?: BlockOptions): void {
-    if (options !== undefined) checkWait(options);
+    if (options !== undefined) checkBlock(options);
     if (!this.trySend(value)) this.sendBlocking(value, options);
   }
 
@@ -77,7 +77,8 @@ export abstract class BaseSender<T> extends Handle implements Sender<T> {
 
   sendManySync(values: ArrayLike<T>, options?: BlockOptions): void {
     const send = new Send(this, values);
-    for (let round = 0; !send.tryNow(options); round++) {
+    if (options !== undefined) checkBlock(options);
+    for (let round = 0; !send.tryNow(); round++) {
       if (!this.line.spin(round, options?.timeout)) {
         waitSync(send, options, 'sendMany()');
         return;

@@ -23,7 +23,9 @@ export function deathNotice(code: number, failure: { cause: unknown } | undefine
   if (failure === undefined) return `The worker was terminated or exited with code ${code}`;
   const { cause } = failure;
   const text = typeof cause === 'object' && cause !== null ? (cause as Error).message : cause;
-  return `The worker failed: ${String(text).slice(0, 500)}`;
+  const hint = '. A path is from the working directory: try new URL(path, import.meta.url)';
+  const told = String(text).replace(/ imported from data:.*ringway\.spawn.*/, hint);
+  return `The worker failed: ${told.slice(0, 500)}`;
 }
 
 /** Keeps this worker's exit hook off a token that it has passed on to a worker of its own. */

@@ -103,9 +103,19 @@ export function inherited<T>(options?: { codecs?: Record<string, Codec<unknown>>
     data: walk(envelope.data, (value, path) => {
       if (!envelope.moved.includes(value as Token)) return value;
       if (!attached.has(value))
-        attached.set(value, attach(value as Token, { codec: codecs.get(path) }));
+        attached.set(value, attachAt(path, value as Token, codecs.get(path)));
       return attached.get(value);
     }),
   };
   return received.data as T;
+}
+
+function attachAt(path: string, token: Token, codec: Codec<unknown> | undefined): unknown {
+  try {
+    return attach(token, { codec });
+  } catch (error) {
+    if (error instanceof TypeError)
+      throw new TypeError(`The handle ${show(path)}: ${error.message}`);
+    throw error;
+  }
 }
