@@ -1,8 +1,7 @@
 import { Line } from '../core/line.js';
-import { checked, withUnsent } from '../core/sender.js';
-import type { EMPTY, Overflow } from '../core/types.js';
+import { type EMPTY, isEmpty, type Overflow } from '../core/types.js';
 import { LocalChannel, LocalReceiver, LocalSender } from './channel.js';
-import { Ring } from './ring.js';
+import { MAX_LENGTH, Ring } from './ring.js';
 
 /** The size of ring that an unbounded channel keeps after a burst. */
 const UNBOUNDED_KEEP = 1024;
@@ -12,6 +11,8 @@ export class Queue<T> extends LocalChannel {
   readonly ring: Ring<T>;
   readonly receiveLine = new Line();
   dropped = 0;
+  /** Below this length a send needs no other check. An integer, which `capacity` need not be. */
+  room: number;
 
   constructor(
     topology: string,
@@ -19,11 +20,17 @@ export class Queue<T> extends LocalChannel {
     private readonly overflow: Overflow = 'wait',
   ) {
     super(topology, capacity);
+    this.room = Math.min(capacity, MAX_LENGTH) | 0;
     this.ring = new Ring(capacity === Infinity ? UNBOUNDED_KEEP : capacity);
   }
 
   get length(): number {
     return this.ring.length;
+  }
+
+  override seal(): void {
+    this.room = 0;
+    super.seal();
   }
 
   /** What `push` does when there is no room. */
@@ -50,12 +57,12 @@ export class Queue<T> extends LocalChannel {
 export class QueueSender<T> extends LocalSender<T, Queue<T>> {
   // The fast path again, for this class alone: see `Handle`.
   override trySend(value: T): boolean {
-    if (this.refusal !== undefined || this.line.first !== null) return this.trySendInFull(value);
-    try {
-      return this.push(checked(value));
-    } catch (error) {
-      throw withUnsent(error, [value]);
-    }
+    const { channel } = this;
+    const isClear = this.refusal === undefined && this.line.first === null && !isEmpty(value);
+    if (!isClear || channel.ring.length >= channel.room) return this.trySendInFull(value);
+    channel.ring.push(value);
+    if (channel.receiveLine.first !== null) channel.receiveLine.wake();
+    return true;
   }
 
   push(value: T): boolean {
@@ -93,8 +100,13 @@ export class QueueReceiver<T> extends LocalReceiver<T, Queue<T>> {
 
   // The fast path again, for this class alone: see `Handle`.
   override tryRecv(): T | typeof EMPTY {
-    const isClear = this.refusal === undefined && this.line.first === null;
-    return isClear && this.postponed === undefined ? this.pop() : this.tryRecvInFull();
+    const { channel } = this;
+    const isClear =
+      this.refusal === undefined && this.line.first === null && this.postponed === undefined;
+    if (!isClear || channel.ring.length === 0) return this.tryRecvInFull();
+    const value = channel.ring.shift();
+    channel.taken();
+    return value;
   }
 
   pop(): T | typeof EMPTY {

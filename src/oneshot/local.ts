@@ -1,7 +1,8 @@
-import { QueueSender } from '../local/queue.js';
+import { LocalSender } from '../local/channel.js';
+import type { Queue } from '../local/queue.js';
 
-export class LocalOneshotSender<T> extends QueueSender<T> {
-  override push(value: T): boolean {
+export class LocalOneshotSender<T> extends LocalSender<T, Queue<T>> {
+  push(value: T): boolean {
     const { channel } = this;
     if (channel.isSealed) throw channel.refusal();
     channel.ring.push(value);
