@@ -17,7 +17,7 @@ const SAMPLES = [
 
 export async function mixTraffic() {
   for (const [codec, value] of SAMPLES) {
-    const options = { codec, maxMessageBytes: 1024 };
+    const options = { codec, maxMessageBytes: 32768 };
     for (const topology of [spsc, mpsc, mpmc, spmc]) {
       await exercise(topology.bounded(4), value);
       await exercise(topology.shared(4, options), value);

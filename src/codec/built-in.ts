@@ -1,4 +1,5 @@
 import { EncodeError } from '../core/errors.js';
+import { readAny } from './any/decode.js';
 import { damaged, decodeError } from './failure.js';
 import { Limit } from './format.js';
 import { RingEncoder } from './in-place.js';
@@ -22,7 +23,16 @@ export interface Format {
 export interface Layout extends Format {
   readonly description: CodecDescription;
   /** Source that a struct uses in place of a call. See struct.ts for the names in scope. */
-  readonly inline?: { readonly fits: string; readonly put: string; readonly take?: string };
+  readonly inline?: Inline;
+}
+
+export interface Inline {
+  /** A condition under which `put` can write `value`. */
+  readonly fits: string;
+  readonly put: string;
+  /** A condition that holds if it has read the value, of `size` bytes, into the variable `name`. */
+  take(name: string): string;
+  readonly size: string;
 }
 
 /** What the package knows about one of its own codecs. */
@@ -81,16 +91,20 @@ class StagedWire implements Wire<unknown> {
   }
 
   read(memory: Memory, offset: number, size: number): unknown {
-    return readWhole(this.format.take, new Reader(memory.view, memory.u8, offset, offset + size));
+    return readWhole(this.format, memory.reader, offset, size);
   }
 }
 
-function readWhole(take: Take, input: Reader): unknown {
+function readWhole({ take }: Format, input: Reader, offset: number, size: number): unknown {
+  input.at = offset;
+  input.end = (offset + size) | 0;
   try {
-    const value = take(input);
+    // The default codec has a call site of its own, so that it is inlined.
+    const value = take === readAny ? readAny(input) : take(input);
     if (input.at !== input.end) throw damaged('it goes on after its value');
     return value;
   } catch (thrown) {
+    input.forget();
     throw decodeError(thrown);
   }
 }
@@ -126,7 +140,7 @@ function publicMethods<T>(format: Format): Codec<T> {
       assertFits(out.at, bytes);
       bytes.set(out.message());
     },
-    read: (bytes) => readBytes(format.take, bytes) as T,
+    read: (bytes) => readBytes(format, bytes) as T,
   };
 }
 
@@ -140,23 +154,19 @@ const enum Scratch {
 }
 
 /** Copying a small message here costs less than making a `DataView` of it. Absent while in use. */
-let scratch: { u8: Uint8Array; view: DataView } | undefined;
+let scratch: Reader | undefined;
 
-function readBytes(take: Take, bytes: Uint8Array): unknown {
-  const size = bytes.length;
-  if (size > Scratch.Bytes) {
-    const view = new DataView(bytes.buffer, bytes.byteOffset, size);
-    return readWhole(take, new Reader(view, new Uint8Array(view.buffer, view.byteOffset), 0, size));
-  }
-  const own = scratch ?? newScratch();
+function readBytes(format: Format, bytes: Uint8Array): unknown {
+  const { length } = bytes;
+  if (length > Scratch.Bytes) return readWhole(format, readerOf(bytes), 0, length);
+  const own = scratch ?? readerOf(new Uint8Array(Scratch.Bytes));
   scratch = undefined;
   own.u8.set(bytes);
-  const value = readWhole(take, new Reader(own.view, own.u8, 0, size));
+  const value = readWhole(format, own, 0, length);
   scratch = own;
   return value;
 }
 
-function newScratch() {
-  const buffer = new ArrayBuffer(Scratch.Bytes);
-  return { u8: new Uint8Array(buffer), view: new DataView(buffer) };
+function readerOf({ buffer, byteOffset: offset, length }: Uint8Array): Reader {
+  return new Reader(new DataView(buffer, offset, length), new Uint8Array(buffer, offset, length));
 }

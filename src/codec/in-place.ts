@@ -1,3 +1,4 @@
+import { putAny } from './any/encode.js';
 import { encodeError, Oversize } from './failure.js';
 import type { Memory } from './memory.js';
 import { type Put, Stage } from './staging.js';
@@ -24,22 +25,26 @@ export class RingEncoder implements InPlace {
     out.startAt(offset, room, limit);
     out.busy = true;
     try {
-      this.format.put(out, value);
+      // The default codec has a call site of its own, so that it is inlined.
+      const { put } = this.format;
+      if (put === putAny) out.any(value);
+      else put(out, value);
     } catch (thrown) {
+      out.busy = false;
       out.forget();
       out.aim(this.memory);
       const isOversize = thrown instanceof Oversize;
       throw encodeError(isOversize ? new Oversize(thrown.size - offset, limit) : thrown);
-    } finally {
-      out.busy = false;
     }
+    out.busy = false;
     return out.at - offset;
   }
 
   moveOut(): boolean {
     const { out } = this;
-    if (out.busy && out.u8 === this.memory.u8) out.reallocate(out.capacity);
-    return out.busy;
+    if (out.busy === false) return false;
+    if (out.u8 === this.memory.u8) out.reallocate(out.capacity);
+    return true;
   }
 
   takeMoved(): Uint8Array | undefined {

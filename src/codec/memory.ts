@@ -1,3 +1,5 @@
+import { Reader } from './reader.js';
+
 /** Every view of one buffer, made once, so that reading and writing messages allocates none. */
 export class Memory {
   readonly view: DataView;
@@ -11,6 +13,8 @@ export class Memory {
   readonly f64: Float64Array;
   readonly u64: BigUint64Array;
   readonly i64: BigInt64Array;
+  /** For one message at a time. */
+  readonly reader: Reader;
 
   /** The length of `buffer` is a multiple of 8. */
   constructor(readonly buffer: ArrayBufferLike) {
@@ -25,5 +29,6 @@ export class Memory {
     this.f64 = new Float64Array(buffer);
     this.u64 = new BigUint64Array(buffer);
     this.i64 = new BigInt64Array(buffer);
+    this.reader = new Reader(this.view, this.u8);
   }
 }

@@ -33,7 +33,8 @@ function numeric<T, A>(
   const inline = {
     fits: fitsSource(name, size),
     put: putSource(name, size),
-    take: `view.get${access}((at += ${padded}) - ${padded}, true)${name === 'bool' ? ' !== 0' : ''}`,
+    take: (into: string) => `(${into} = view.get${access}(at, true)${name === 'bool' ? ' !== 0' : ''}, true)`,
+    size: `${padded}`,
   };
   return defineCodec<T, { array: typeof array }>(
     { ...format(padded), description: name, inline },
@@ -43,7 +44,7 @@ function numeric<T, A>(
 
 function putSource(name: ScalarName, size: number): string {
   if (name === 'f32' || name === 'f64') return storeSource(name);
-  if (name === 'bool') return 'words[at++] = value ? 1 : 0;';
+  if (name === 'bool') return 'words[at++] = value === true ? 1 : 0;';
   return size === 8 ? storeSource('i64') : `words[at++] = value & ${(2 ** (8 * size) - 1) | 0};`;
 }
 

@@ -4,7 +4,7 @@ import { Limit, Tag } from './format.js';
 import { readShort } from './short-text.js';
 import { decodeText } from './text.js';
 
-/** A position in one message. Every read is checked against the message's `end`. */
+/** A position in one message after another. Every read is checked against the message's `end`. */
 export class Reader {
   /** For `codec.any`: the offset of the outermost value. */
   root = 0;
@@ -13,12 +13,19 @@ export class Reader {
   /** For `codec.any`: the shape of the latest record at each depth. */
   shapes: Shape[] | undefined = undefined;
 
+  at = 0;
+  end = 0;
+
   constructor(
     readonly view: DataView,
     readonly u8: Uint8Array,
-    public at: number,
-    readonly end: number,
   ) {}
+
+  /** Lets go of the objects of the last value. */
+  forget(): void {
+    this.referenced = undefined;
+    this.shapes = undefined;
+  }
 
   /** Steps over `size` bytes and returns their offset. */
   take(size: number): number {

@@ -21,7 +21,7 @@ export const enum Scalar {
 }
 
 /** A typed array that holds one kind of scalar. */
-export type ScalarArray = Memory[Exclude<keyof Memory, 'buffer' | 'view'>];
+export type ScalarArray = Memory[Exclude<keyof Memory, 'buffer' | 'view' | 'reader'>];
 
 const VIEWS = [
   'u8',

@@ -1,5 +1,6 @@
 import { defineCodec } from './built-in.js';
 import { mismatch } from './failure.js';
+import { Tag } from './format.js';
 import { decodeText } from './text.js';
 
 function checked(value: unknown): string {
@@ -15,6 +16,9 @@ export const string = /* @__PURE__ */ defineCodec<string>(
     inline: {
       fits: "typeof value === 'string' && (next = writeShort(words, at, value, value.length))",
       put: 'at = next;',
+      take: (name) => `((word = view.getInt32(at, true)) & 0xff) === ${Tag.String} &&
+        (${name} = readShort(view, at + 4, word >>> 8)) !== undefined`,
+      size: '((word >>> 8) + 7) & ~3',
     },
   },
   {

@@ -14,7 +14,7 @@ import {
   Warm,
 } from './generate.js';
 import type { Reader } from './reader.js';
-import { writeShort } from './short-text.js';
+import { readShort, writeShort } from './short-text.js';
 import type { Put } from './staging.js';
 import type { Codec, Infer } from './types.js';
 
@@ -125,10 +125,10 @@ function compileTake(fields: Field[]): Take {
   const inLiteral = optionalAt < 0 ? fields.length : optionalAt;
   const entries = fields.map(({ key }, index) => `${literalKey(key)}: v${index}`);
   return generate(
-    { fields, setOwn },
+    { fields, readShort, setOwn },
     `function takeStruct(input) {
       const view = input.view;
-      let at = input.at;
+      let at = input.at, word;
       ${fields.map(takeField).join('\n')}
       input.moveTo(at);
       const record = { ${entries.slice(0, inLiteral).join(', ')} };
@@ -139,8 +139,11 @@ function compileTake(fields: Field[]): Take {
 }
 
 function takeField({ layout: { inline } }: Field, index: number): string {
-  if (inline?.take) return `const v${index} = ${inline.take};`;
-  return `input.at = at; const v${index} = fields[${index}].layout.take(input); at = input.at;`;
+  return `
+    let v${index};
+    ${inline ? `if (${inline.take(`v${index}`)}) at += ${inline.size}; else` : ''} {
+      input.at = at; v${index} = fields[${index}].layout.take(input); at = input.at;
+    }`;
 }
 
 function addField({ key, isOptional }: Field, index: number): string {

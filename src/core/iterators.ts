@@ -1,7 +1,7 @@
 import { ClosedError } from './errors.js';
 import { Operation } from './operation.js';
 import { checkBlock, checkOptions, checkWait } from './options.js';
-import { resolved } from './pace.js';
+import { later, mayGoOn } from './pace.js';
 import type { BaseReceiver } from './receiver.js';
 import { EMPTY, isEmpty, type WaitOptions } from './types.js';
 import { AsyncWait } from './wait.js';
@@ -81,6 +81,8 @@ export class SyncValues<T> extends Values<T> implements IterableIterator<T> {
 
 export class AsyncValues<T> extends Values<T> implements AsyncIterableIterator<T> {
   private readonly options: WaitOptions | undefined;
+  /** Looked up once: see `Handle`. */
+  private readonly tryRecv = this.receiver.tryRecv;
 
   constructor(receiver: BaseReceiver<T>, options: Options | undefined) {
     super(receiver, options);
@@ -88,11 +90,14 @@ export class AsyncValues<T> extends Values<T> implements AsyncIterableIterator<T
   }
 
   next(): Promise<IteratorResult<T>> {
-    if (this.isDone) return Promise.resolve(finished());
+    if (this.isDone === true) return Promise.resolve(finished());
     try {
       if (this.options !== undefined) checkWait(this.options);
-      const value = this.receiver.tryRecv();
-      if (!isEmpty(value)) return resolved({ done: false, value });
+      const value = this.tryRecv.call(this.receiver);
+      // Not `resolved`: where V8 sees the literal, it knows that there is no `then` to look for.
+      if (!isEmpty(value)) {
+        return mayGoOn() ? Promise.resolve({ done: false, value }) : later({ done: false, value });
+      }
     } catch (error) {
       return this.endAsync(error);
     }

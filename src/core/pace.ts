@@ -34,7 +34,8 @@ const pace = { credit: 1, stride: 1, readAt: 0, probedAt: 0, readings: 0, isProb
 /** The results being held back, while the loop is starved. */
 let held: (() => void)[] | null = null;
 
-function mayGoOn(): boolean {
+/** Whether a result may be given now. If not, it must be given by `later`. */
+export function mayGoOn(): boolean {
   return --pace.credit > 0 || readClock();
 }
 
@@ -66,10 +67,13 @@ function probe(time: number): void {
     return;
   }
   const { port1, port2 } = new MessageChannel();
-  (port1 as unknown as { onmessage: () => void }).onmessage = () => {
+  const onMessage = (): void => {
     port1.close();
     resume();
   };
+  // For `onmessage` Node makes an event, whose class comes with the whole of its HTTP client.
+  if (port1.on === undefined) Object.assign(port1, { onmessage: onMessage });
+  else port1.on('message', onMessage);
   port2.postMessage(0);
 }
 
@@ -108,6 +112,6 @@ function hold<T>(resolve: (value: T) => void, value: T): void {
   held?.push(() => resolve(value));
 }
 
-function later<T>(value: T): Promise<T> {
+export function later<T>(value: T): Promise<T> {
   return new Promise((resolve) => hold(resolve, value));
 }

@@ -101,14 +101,17 @@ export class SharedChannel<T = unknown> {
   read<V>(address: number, size: number, wire: Pick<Wire<V>, 'read'>): V {
     this.isReading = true;
     try {
-      return wire.read(this.memory, address, size);
-    } finally {
+      const value = wire.read(this.memory, address, size);
       this.isReading = false;
+      return value;
+    } catch (error) {
+      this.isReading = false;
+      throw error;
     }
   }
 
   assertNotReading(): void {
-    if (this.isReading) throw new TypeError("A codec's read cannot use its own channel");
+    if (this.isReading === true) throw new TypeError("A codec's read cannot use its own channel");
   }
 
   /** Adds one to the 64-bit count at `offset`. */

@@ -154,7 +154,13 @@ export class CursorSender<T> extends SharedSender<T> {
     this.words[slots.at(tail >> Cursor.Shift)] = end;
     if (!this.publish((tail + Cursor.Step) | 0)) throw this.closedError();
     this.start = align(end);
-    if (((end - this.warm) | 0) > 0) this.warm = slots.warmBytes(this.floor, this.start);
+    if (((end - this.warm) | 0) > 0) this.warmBytes();
+  }
+
+  private warmBytes(): void {
+    const { slots, tail } = this;
+    this.warm = slots.warmBytes(this.floor, this.start);
+    slots.warmScalars(tail >> Cursor.Shift, Math.min(distance(tail, this.limit), 64));
   }
 
   /** Moves the tail. False if the ring was sealed first. */

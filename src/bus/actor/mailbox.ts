@@ -151,7 +151,10 @@ function turn(): Promise<void> {
   return new Promise((resolve) => {
     if (typeof MessageChannel === 'undefined') return void setTimeout(resolve);
     const { port1, port2 } = new MessageChannel();
-    (port1 as unknown as { onmessage: () => void }).onmessage = () => resolve(port1.close());
+    const onMessage = () => resolve(port1.close());
+    // For `onmessage` Node would load its HTTP client.
+    if (port1.on === undefined) Object.assign(port1, { onmessage: onMessage });
+    else port1.on('message', onMessage);
     port2.postMessage(0);
   });
 }

@@ -59,7 +59,7 @@ export function compileWriter(shape: Shape): WriteRecord {
     { shape, keys, under, writeShort },
     `function writeRecord(out, record, depth, isChecked) {
       let i = 0;
-      if (!isChecked) {
+      if (isChecked === false) {
         for (const key in record) {
           switch (i++) {
             ${keys.map((key, i) => `case ${i}: if (key === ${quote(key)}) continue; break;`).join('\n')}
@@ -100,7 +100,7 @@ function writeField(key: string, index: number): string {
         ${storeSource('f64')}
       }
     } else if (typeof value === 'boolean') {
-      words[at++] = value ? ${Tag.True} : ${Tag.False};
+      words[at++] = value === true ? ${Tag.True} : ${Tag.False};
     } else if (typeof value === 'string' && (next = writeShort(words, at, value, value.length))) {
       at = next;
     } else {

@@ -10,11 +10,11 @@ type ViewConstructor = new (buffer: ArrayBuffer, offset: number, length: number)
 /** Reads a value that refers to nothing before it. */
 export function readAny(input: Reader): unknown {
   input.root = input.at;
-  input.referenced = undefined;
-  input.shapes = undefined;
   const word = input.view.getInt32(input.at, true);
   const record = (word & 0xff) === Tag.Record ? likelyShape(word)?.read?.(input, 0) : undefined;
-  return record ?? readValue(input, 0);
+  const value = record ?? readValue(input, 0);
+  input.forget();
+  return value;
 }
 
 /**

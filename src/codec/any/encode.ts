@@ -18,6 +18,9 @@ const enum Recent {
   Depth = 3,
 }
 
+/** Keeps a list from starting empty, which would make it another kind of array to V8. */
+const matchNone = (): boolean => false;
+
 const enum Items {
   /** Past this length, making a string of each index costs more than copying the items. */
   Many = 1024,
@@ -32,7 +35,7 @@ export class Encoder extends Writer {
   private readonly shapes: (Shape | undefined)[] = [undefined];
   private deepest = 0;
   /** For each depth, the compiled shapes that it met lately. Those that match move to the front. */
-  private readonly recent = Array.from({ length: Recent.Depth + 1 }, (): WriteRecord[] => []);
+  private readonly recent = Array.from({ length: Recent.Depth + 1 }, (): WriteRecord[] => [matchNone]);
 
   /** Writes a value that refers to nothing before it. */
   any(value: unknown): void {
@@ -105,7 +108,7 @@ export class Encoder extends Writer {
     const recent = this.recent[Math.min(depth, Recent.Depth)];
     for (let i = 0; i < recent.length; i++) {
       const write = recent[i];
-      if (!write(this, value, depth, false)) continue;
+      if (write(this, value, depth, false) === false) continue;
       if (i > 0) {
         recent[i] = recent[i - 1];
         recent[i - 1] = write;
@@ -198,6 +201,10 @@ export class Encoder extends Writer {
     const count = length > Items.Many ? items.length : Object.keys(array).length;
     return count === length ? items : undefined;
   }
+}
+
+export function putAny(out: Encoder, value: unknown): void {
+  out.any(value);
 }
 
 function propertyWriter(keys: string[], withKeys: boolean): Write {
