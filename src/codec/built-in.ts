@@ -84,10 +84,10 @@ class StagedWire implements Wire<unknown> {
     staged().copyTo(memory, offset);
   }
 
-  inPlace(memory: Memory): InPlace | undefined {
+  inPlace(memory: Memory, limit: number): InPlace | undefined {
     // Only Node's text encoder writes to shared memory. Offsets have to leave room to double.
     const isPossible = nodeBuffer() !== null && memory.u8.length < Limit.Bytes / 2;
-    return isPossible ? new RingEncoder(memory, this.format) : undefined;
+    return isPossible ? new RingEncoder(memory, this.format, limit) : undefined;
   }
 
   read(memory: Memory, offset: number, size: number): unknown {

@@ -16,28 +16,25 @@ export class RingEncoder implements InPlace {
   constructor(
     private readonly memory: Memory,
     private readonly format: { put: Put },
+    private readonly limit: number,
   ) {
     this.out.aim(memory);
   }
 
-  encode(value: unknown, offset: number, room: number, limit: number): number {
+  encode(value: unknown, offset: number, end: number): number {
     const { out } = this;
-    out.startAt(offset, room, limit);
+    const { put } = this.format;
+    out.startAt(offset, end, this.limit);
     out.busy = true;
     try {
       // The default codec has a call site of its own, so that it is inlined.
-      const { put } = this.format;
       if (put === putAny) out.any(value);
       else put(out, value);
     } catch (thrown) {
-      out.busy = false;
-      out.forget();
-      out.aim(this.memory);
-      const isOversize = thrown instanceof Oversize;
-      throw encodeError(isOversize ? new Oversize(thrown.size - offset, limit) : thrown);
+      throw this.fail(thrown);
     }
     out.busy = false;
-    return out.at - offset;
+    return out.u8 === this.memory.u8 ? out.at - offset : -1;
   }
 
   moveOut(): boolean {
@@ -47,11 +44,19 @@ export class RingEncoder implements InPlace {
     return true;
   }
 
-  takeMoved(): Uint8Array | undefined {
-    const { out, memory } = this;
-    if (out.u8 === memory.u8) return undefined;
+  takeMoved(): Uint8Array {
+    const { out } = this;
     const message = out.u8.subarray(out.base, out.at);
-    out.aim(memory);
+    out.aim(this.memory);
     return message;
+  }
+
+  private fail(thrown: unknown): Error {
+    const { out } = this;
+    out.busy = false;
+    out.forget();
+    out.aim(this.memory);
+    const isOversize = thrown instanceof Oversize;
+    return encodeError(isOversize ? new Oversize(thrown.size - out.base, this.limit) : thrown);
   }
 }

@@ -8,6 +8,7 @@ export const enum Short {
   Write = 24,
   /** The longest string that is read here. */
   Read = 16,
+  MinKept = 5,
   Slots = 1024,
   SlotWords = 4 * Slots,
   /** The top bit of each byte of a word. */
@@ -19,6 +20,30 @@ export const enum Short {
  * the index after it. Otherwise returns 0. The caller has room for the longest.
  */
 export function writeShort(words: Int32Array, start: number, text: string, length: number): number {
+  if (length < Short.MinKept || length > 8) return writeUnits(words, start, text, length);
+  const { charCodeAt } = String.prototype;
+  const slot = (31 * charCodeAt.call(text, 0) + 7 * length + charCodeAt.call(text, length - 1)) & 255;
+  if (writtenTexts[slot] !== text) return writeNew(words, start, text, length, slot);
+  words[start] = Tag.String | (length << 8);
+  words[start + 1] = writtenWords[2 * slot];
+  words[start + 2] = writtenWords[2 * slot + 1];
+  return start + 3;
+}
+
+const writtenWords = /* @__PURE__ */ new Int32Array(512);
+const writtenTexts = /* @__PURE__ */ new Array<string>(256).fill('');
+
+function writeNew(words: Int32Array, start: number, text: string, length: number, slot: number): number {
+  const next = writeUnits(words, start, text, length);
+  if (next === 0) return 0;
+  const low = words[start + 1], high = words[start + 2];
+  writtenTexts[slot] = writtenWords[2 * slot] === low && writtenWords[2 * slot + 1] === high ? text : '';
+  writtenWords[2 * slot] = low;
+  writtenWords[2 * slot + 1] = high;
+  return next;
+}
+
+function writeUnits(words: Int32Array, start: number, text: string, length: number): number {
   if (length > Short.Write) return 0;
   // Looking the method up on `text` turns slow once it has met every kind of string.
   const { charCodeAt } = String.prototype;

@@ -21,10 +21,12 @@ export interface NumericCodec<T, A> extends Codec<T> {
 
 /** A way for a ring's only sender to encode before it knows the size, and so without a copy. */
 export interface InPlace {
-  /** Like `measure`, but writes at `offset`, and may overwrite all of the `room` bytes there. */
-  encode(value: unknown, offset: number, room: number, limit: number): number;
-  /** The last message, if it ended up outside the ring. Call it after each `encode`. */
-  takeMoved(): Uint8Array | undefined;
+  /**
+   * Like `measure`, but writes at `offset`, and may overwrite all up to `end`. Returns -1 if the
+   * message ended up outside the ring, and then `takeMoved` must follow.
+   */
+  encode(value: unknown, offset: number, end: number): number;
+  takeMoved(): Uint8Array;
   /** Takes an `encode` that is under way out of the ring. Returns whether one is. */
   moveOut(): boolean;
 }
@@ -44,7 +46,7 @@ export interface Wire<T> {
    * user's codec can throw here, as an `EncodeError`.
    */
   write(value: T, memory: Memory, offset: number, size: number): void;
-  inPlace?(memory: Memory): InPlace | undefined;
+  inPlace?(memory: Memory, limit: number): InPlace | undefined;
   /** Reads a value that shares no memory with `memory`. Throws only `DecodeError`. */
   read(memory: Memory, offset: number, size: number): T;
 }

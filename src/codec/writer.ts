@@ -43,11 +43,11 @@ export class Writer {
     this.i32 = i32;
   }
 
-  /** Starts a message of at most `limit` bytes at `base`, where `room` bytes are free. */
-  startAt(base: number, room: number, limit: number): void {
+  /** Starts a message of at most `limit` bytes at `base`. The bytes up to `end` are free. */
+  startAt(base: number, end: number, limit: number): void {
     this.at = this.base = base;
     this.limit = (base + limit) | 0;
-    this.capacity = (base + room - Size.Slack) | 0;
+    this.capacity = (end - Size.Slack) | 0;
     this.end = Math.min(this.limit, this.capacity);
   }
 

@@ -121,7 +121,7 @@ export abstract class BaseReceiver<T> extends Handle implements Receiver<T> {
   }
 
   // `runSync` for one value, without its allocation: a receiver that keeps up comes here often.
-  private recvBlocking(options: BlockOptions | undefined): T {
+  protected recvBlocking(options?: BlockOptions): T {
     for (let round = 0; this.line.spin(round, options?.timeout); round++) {
       const value = this.tryRecv();
       if (!isEmpty(value)) return value;

@@ -86,7 +86,8 @@ export abstract class BaseSender<T> extends Handle implements Sender<T> {
     }
   }
 
-  private sendBlocking(value: T, options: BlockOptions | undefined): void {
+  /** The rest of `sendSync`, once `trySend` has found no room. */
+  protected sendBlocking(value: T, options?: BlockOptions): void {
     for (let round = 0; this.line.spin(round, options?.timeout); round++) {
       if (this.isWorthRetrying(this.refusedSize) && this.trySend(value)) return;
     }

@@ -1,6 +1,6 @@
 import { loadScalar, Scalar, type ScalarArray } from '../codec/scalar.js';
 import type { Line } from '../core/line.js';
-import type { EMPTY } from '../core/types.js';
+import { type BlockOptions, type EMPTY, isEmpty } from '../core/types.js';
 import { Backoff } from './backoff.js';
 import { Cursor, CursorRing, distance, loadCursor, proposeEnd } from './cursor-ring.js';
 import { FillingReceiver } from './fill.js';
@@ -18,6 +18,8 @@ export class CursorReceiver<T> extends FillingReceiver<T> {
   protected head: number;
   /** The tail, when this last looked. */
   protected tail: number;
+  /** In a ring of bytes, where the message at the head starts. */
+  private start: number;
 
   constructor(seat: Seat<T>, memo?: readonly number[], line?: Line) {
     super(seat, memo, line);
@@ -26,6 +28,7 @@ export class CursorReceiver<T> extends FillingReceiver<T> {
     this.ring = body;
     this.headAt = seat.offset + CursorRing.Head;
     this.head = this.tail = loadCursor(this.words, this.headAt);
+    this.start = this.slots.kind === Scalar.None ? this.endOf(this.head - Cursor.Step) : 0;
   }
 
   get length(): number {
@@ -33,13 +36,10 @@ export class CursorReceiver<T> extends FillingReceiver<T> {
   }
 
   override get isFull(): boolean {
-    const { slots, words, length } = this;
+    const { slots, length } = this;
     if (length === 0 || slots.kind !== Scalar.None) return length >= this.capacity;
-    const last = (this.head >> Cursor.Shift) - 1;
-    return (
-      length >= this.capacity ||
-      !slots.fits(align(words[slots.at(last)]), align(words[slots.at(last + length)]), 1)
-    );
+    const end = this.endOf(this.head + (length - 1) * Cursor.Step);
+    return length >= this.capacity || !slots.fits(this.start, end, 1);
   }
 
   // The fast path again, for this class alone: see `Handle`.
@@ -48,14 +48,16 @@ export class CursorReceiver<T> extends FillingReceiver<T> {
     return isClear && this.postponed === undefined ? this.pop() : this.tryRecvInFull();
   }
 
+  override recvSync(options?: BlockOptions): T {
+    if (options !== undefined) return super.recvSync(options);
+    const value = this.tryRecv();
+    return isEmpty(value) ? this.recvBlocking() : value;
+  }
+
   pop(): T | typeof EMPTY {
     if (this.words[Header.Version] !== this.version) this.check();
-    const { head, slots } = this;
-    if (head === this.tail && !this.lookForMessages()) return this.nothing();
-    if (slots.kind === Scalar.None) return this.popBytes();
-    const value = loadScalar(slots.kind, this.memory, slots.at(head >> Cursor.Shift));
-    this.advance((head + Cursor.Step) | 0);
-    return value as T;
+    if (this.head === this.tail && !this.lookForMessages()) return this.nothing();
+    return this.slots.kind === Scalar.None ? this.popBytes() : this.popScalar();
   }
 
   override popInto(target: ScalarArray): number {
@@ -88,17 +90,29 @@ export class CursorReceiver<T> extends FillingReceiver<T> {
     proposeEnd(words, ring, Atomics.or(words, ring + CursorRing.Tail, Cursor.Sealed));
   }
 
+  private popScalar(): T {
+    const { head, slots } = this;
+    const value = loadScalar(slots.kind, this.memory, slots.at(head >> Cursor.Shift));
+    this.advance((head + Cursor.Step) | 0);
+    return value as T;
+  }
+
   private popBytes(): T {
-    const { head, slots, words } = this;
-    const start = align(words[slots.at((head >> Cursor.Shift) - 1)]);
-    const size = (words[slots.at(head >> Cursor.Shift)] - start) | 0;
-    this.channel.assertNotReading();
+    const { channel, head, slots, start } = this;
+    channel.assertNotReading();
+    const end = this.words[slots.at(head >> Cursor.Shift)];
     try {
-      return this.channel.read(slots.address(start), size, this.wire);
+      return channel.read(slots.address(start), (end - start) | 0, this.wire);
     } finally {
+      this.start = align(end);
       // If the codec closed this handle, the seat may be another's by now.
       if (this.refusal === undefined) this.advance((head + Cursor.Step) | 0);
     }
+  }
+
+  /** Where the message after the one at `cursor` starts. */
+  private endOf(cursor: number): number {
+    return align(this.words[this.slots.at(cursor >> Cursor.Shift)]);
   }
 
   protected lookForMessages(): boolean {

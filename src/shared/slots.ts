@@ -9,6 +9,8 @@ import type { Spec } from './spec.js';
  */
 export const enum Warm {
   Slots = 128,
+  /** The slots that go with a stretch of bytes. */
+  Ends = 48,
   Bytes = 1024,
   LineBytes = 64,
 }
@@ -88,24 +90,27 @@ export class Slots {
   }
 
   /** Warms the `count` free slots from `position` on. */
-  warmScalars(position: number, count: number): void {
+  warmSlots(position: number, count: number): void {
     const { slotBytes } = this;
     for (let i = 0; i < count; i += Warm.LineBytes / slotBytes) {
       this.memory.u8[this.at(position + i) * slotBytes] = 0;
     }
   }
 
-  /** Warms free bytes after those in use, from `floor` to `end`. Returns how far it got. */
-  warmBytes(floor: number, end: number): number {
+  /** Warms free bytes after those in use, from `floor` to `end`. */
+  warmBytes(floor: number, end: number): void {
     const free = Math.min(this.byteMask + 1 - ((end - floor) | 0), Warm.Bytes);
     for (let i = 0; i < free; i += Warm.LineBytes) this.memory.u8[this.address(end + i)] = 0;
-    return (end + Warm.Bytes) | 0;
   }
 
   /** How many bytes from `start` on are free, in one piece, and within the budget. */
   room(floor: number, start: number): number {
-    const untilEnd = this.byteMask + 1 - (start & this.byteMask) + this.overhang;
-    return Math.min(this.budget - ((start - floor) | 0), untilEnd) & ~7;
+    return Math.min(this.budget - ((start - floor) | 0), this.untilEnd(start) + this.overhang) & ~7;
+  }
+
+  /** How many bytes there are from `start` to the end of the ring. */
+  untilEnd(start: number): number {
+    return this.byteMask + 1 - (start & this.byteMask);
   }
 
   /** Whether `size` more bytes fit, when those from `floor` to `start` are in use. */

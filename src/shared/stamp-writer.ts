@@ -142,10 +142,11 @@ export class StampWriter {
     // More than a stretch ahead is really behind, from before the counter wrapped.
     if ((this.warm - (hasBytes ? this.start : this.tail) - 1) >>> 0 < Warm.Bytes) return;
     if (hasBytes) {
-      this.warm = slots.warmBytes(this.floor, this.start);
+      slots.warmBytes(this.floor, this.start);
+      this.warm = (this.start + Warm.Bytes) | 0;
     } else {
       const count = Math.min((this.limit - this.tail) | 0, Warm.Slots);
-      slots.warmScalars(this.tail, count);
+      slots.warmSlots(this.tail, count);
       this.warm = (this.tail + count) | 0;
     }
   }

@@ -3,7 +3,9 @@ import type { Cloneable, Receiver, Sender } from '../core/types.js';
 import { checkCapacity, type LocalOptions } from '../local/channel.js';
 import { Mailboxes } from '../local/mailbox.js';
 import { cursorRingWords } from '../shared/cursor-ring.js';
-import { CursorSender } from '../shared/cursor-sender.js';
+import { ByteSender } from '../shared/cursor-bytes.js';
+import { ScalarSender } from '../shared/cursor-scalars.js';
+import { Scalar } from '../codec/scalar.js';
 import { createShared, type FlavorOf } from '../shared/flavor.js';
 import { type SharedOptions, specOf } from '../shared/spec.js';
 import type { SharedConstructor } from '../shared/types.js';
@@ -21,7 +23,7 @@ export interface Broadcast extends Cloneable {
 
 export const spmcFlavor: FlavorOf = (spec, wire) => ({
   bodyWords: cursorRingWords(spec, wire),
-  Sender: CursorSender,
+  Sender: wire.scalar === Scalar.None ? ByteSender : ScalarSender,
   Receiver: SharedBroadcastReceiver,
 });
 

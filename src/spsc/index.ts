@@ -5,7 +5,8 @@ import { QueueReceiver, QueueSender } from '../local/queue.js';
 import { boundedQueue } from '../local/rendezvous.js';
 import { CursorReceiver } from '../shared/cursor-receiver.js';
 import { cursorRingWords } from '../shared/cursor-ring.js';
-import { CursorSender } from '../shared/cursor-sender.js';
+import { ByteSender } from '../shared/cursor-bytes.js';
+import { ScalarSender } from '../shared/cursor-scalars.js';
 import { createShared, type FlavorOf } from '../shared/flavor.js';
 import { type SharedOptions, specOf } from '../shared/spec.js';
 import type { SharedConstructor } from '../shared/types.js';
@@ -13,7 +14,7 @@ import { DoubleReceiver, DoubleSender } from './shared.js';
 
 export const spscFlavor: FlavorOf = (spec, wire) => ({
   bodyWords: cursorRingWords(spec, wire),
-  Sender: wire.scalar === Scalar.F64 ? DoubleSender : CursorSender,
+  Sender: wire.scalar === Scalar.None ? ByteSender : wire.scalar === Scalar.F64 ? DoubleSender : ScalarSender,
   Receiver: wire.scalar === Scalar.F64 ? DoubleReceiver : CursorReceiver,
 });
 

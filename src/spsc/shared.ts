@@ -2,13 +2,13 @@ import type { ScalarArray } from '../codec/scalar.js';
 import type { BlockOptions, EMPTY } from '../core/types.js';
 import { CursorReceiver } from '../shared/cursor-receiver.js';
 import { Cursor } from '../shared/cursor-ring.js';
-import { CursorSender } from '../shared/cursor-sender.js';
+import { ScalarSender } from '../shared/cursor-scalars.js';
 import { Header } from '../shared/layout.js';
 
 // A double costs little more than its one atomic, so here even a call shows, and each call boxes it.
 // These repeat only the case in which nothing is in the way, which V8 inlines into a caller's loop.
 
-export class DoubleSender extends CursorSender<number> {
+export class DoubleSender extends ScalarSender<number> {
   private readonly doubles = this.slots.scalars as Float64Array;
 
   override trySend(value: number): boolean {
@@ -18,6 +18,11 @@ export class DoubleSender extends CursorSender<number> {
       if (this.publish((tail + Cursor.Step) | 0)) return true;
     }
     return this.trySendInFull(value);
+  }
+
+  override sendSync(value: number, options?: BlockOptions): void {
+    if (options !== undefined) super.sendSync(value, options);
+    else if (!this.trySend(value)) this.sendBlocking(value);
   }
 
   override sendManySync(values: ArrayLike<number>, options?: BlockOptions): void {

@@ -1,0 +1,121 @@
+import { bytesWire } from '../codec/bytes.js';
+import type { InPlace, Wire } from '../codec/types.js';
+import type { ClosedError } from '../core/errors.js';
+import { withUnsent } from '../core/sender.js';
+import { type BlockOptions, isEmpty } from '../core/types.js';
+import { Cursor } from './cursor-ring.js';
+import { CursorSender } from './cursor-sender.js';
+import { align, Header } from './layout.js';
+import { Warm } from './slots.js';
+
+/** When a message is encoded straight into the ring, and not measured first. */
+const enum InPlaceFrom {
+  /** A sender that has sent this many is worth a writer of its own. */
+  Messages = 64,
+  /** With less room than this, too many messages would outgrow it. */
+  Room = 65536,
+}
+
+/**
+ * The sender of a cursor ring of bytes. It works in stretches: before each it warms the memory and
+ * finds out how much is free, so that a message within one needs little more than encoding.
+ */
+export class ByteSender<T> extends CursorSender<T> {
+  /** The bytes from `floor` to `start` may be unread. The next message goes at `start`. */
+  private start = this.startOf(this.tail);
+  private floor = this.start;
+  /** The stretch is over once `start` reaches this byte. It never goes past the end of the ring. */
+  private stretchEnd = this.start;
+  /** Until the tail reaches this cursor, messages are encoded in place, before `roomEnd` in memory. */
+  private inPlaceLimit = this.tail;
+  private roomEnd = 0;
+  private inPlace: InPlace | undefined = undefined;
+  private measured = 0;
+
+  // The fast path again, for this class alone: see `Handle`.
+  override trySend(value: T): boolean {
+    if (this.refusal !== undefined || this.line.first !== null || isEmpty(value)) {
+      return this.trySendInFull(value);
+    }
+    try {
+      return this.push(value);
+    } catch (error) {
+      throw withUnsent(error, [value]);
+    }
+  }
+
+  override sendSync(value: T, options?: BlockOptions): void {
+    if (options !== undefined) super.sendSync(value, options);
+    else if (!this.trySend(value)) this.sendBlocking(value);
+  }
+
+  push(value: T): boolean {
+    if (this.words[Header.Version] !== this.version) this.check();
+    const { inPlace } = this;
+    // A getter on the value may use this very handle, even close it, which moves the message out.
+    if (inPlace === undefined || inPlace.moveOut() || this.tail === this.inPlaceLimit) {
+      return this.pushMeasured(this.wire, value);
+    }
+    const size = inPlace.encode(value, this.slots.address(this.start), this.roomEnd);
+    if (size < 0) return this.pushMeasured(bytesWire, inPlace.takeMoved());
+    this.commit(size);
+    return true;
+  }
+
+  override giveUp<R>(refusal: () => ClosedError, leave: () => R): R {
+    this.inPlace?.moveOut();
+    return super.giveUp(refusal, leave);
+  }
+
+  protected override hasRoom(size: number): boolean {
+    this.floor = this.startOf(this.look());
+    return this.fits(size);
+  }
+
+  private pushMeasured<V>(wire: Wire<V>, value: V): boolean {
+    const size = wire.measure(value, this.maxMessageBytes);
+    this.assertOpen();
+    if (!this.fits(size) && !this.hasRoom(size)) return this.whenFull(size);
+    wire.write(value, this.memory, this.slots.address(this.start), size);
+    this.commit(size);
+    if (++this.measured === InPlaceFrom.Messages) {
+      this.inPlace = this.wire.inPlace?.(this.memory, this.maxMessageBytes);
+    }
+    if (this.inPlace !== undefined) this.findRoom();
+    return true;
+  }
+
+  /** Publishes the `size` bytes that have been written at `start`. */
+  private commit(size: number): void {
+    const { tail } = this;
+    const end = (this.start + size) | 0;
+    this.words[this.slots.at(tail >> Cursor.Shift)] = end;
+    if (!this.publish((tail + Cursor.Step) | 0)) throw this.closedError();
+    this.start = align(end);
+    if (((this.start - this.stretchEnd) | 0) >= 0) this.startStretch();
+  }
+
+  private startStretch(): void {
+    const { slots, start, tail } = this;
+    slots.warmBytes(this.floor, start);
+    slots.warmSlots(tail >> Cursor.Shift, Math.min(this.free, Warm.Ends));
+    this.stretchEnd = (start + Math.min(Warm.Bytes, slots.untilEnd(start))) | 0;
+    this.findRoom();
+  }
+
+  private findRoom(): void {
+    const { slots, start } = this;
+    const room = slots.room(this.floor, start);
+    this.roomEnd = slots.address(start) + room;
+    this.inPlaceLimit = room >= InPlaceFrom.Room && this.free > 0 ? this.limit : this.tail;
+  }
+
+  private fits(size: number): boolean {
+    return this.free > 0 && this.slots.fits(this.floor, this.start, size);
+  }
+
+  /** The byte at which the message at `cursor` starts. */
+  private startOf(cursor: number): number {
+    return align(this.words[this.slots.at((cursor >> Cursor.Shift) - 1)]);
+  }
+}
