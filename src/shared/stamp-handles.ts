@@ -3,6 +3,7 @@ import type { Wire } from '../codec/types.js';
 import { checked, withUnsent } from '../core/sender.js';
 import { type EMPTY, isEmpty } from '../core/types.js';
 import { FillingReceiver } from './fill.js';
+import type { Gate } from './gate.js';
 import { Header, Side } from './layout.js';
 import type { Seat } from './seat.js';
 import { SharedSender } from './sender.js';
@@ -68,6 +69,10 @@ export class StampSender<T> extends SharedSender<T> {
     return new StampSender(this.cloneSeat()) as this;
   }
 
+  override raiseFlag(gate: Gate): void {
+    this.writer.ring.rewriteFor(gate);
+  }
+
   protected override hasRoom(size: number): boolean {
     return this.writer.look(size) !== Claim.Full;
   }
@@ -124,6 +129,10 @@ export class StampReceiver<T> extends FillingReceiver<T> {
     const value = this.reader.pop();
     if (isEmpty(value) && this.reader.isAtEnd) throw this.seat.closedError();
     return value;
+  }
+
+  override raiseFlag(gate: Gate): void {
+    this.reader.ring.rewriteFor(gate);
   }
 
   protected cut(): void {

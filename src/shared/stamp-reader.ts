@@ -33,12 +33,12 @@ export class StampReader<T> {
       const stamp = ring.stamp(head);
       if (stamp !== ring.ready(head)) {
         if (!this.catchUp(stamp)) return EMPTY;
-      } else if (this.wasEmpty) {
+      } else if (this.wasEmpty === true) {
         this.hangBack();
       } else if (slots.kind !== Scalar.None) {
         const value = loadScalar(slots.kind, ring.channel.memory, slots.at(head));
         if (this.take()) {
-          ring.room.open();
+          ring.room.openAfterSwap();
           return value as T;
         }
       } else {
@@ -46,7 +46,8 @@ export class StampReader<T> {
         const start = align(ring.words[slots.at(head - 1)]);
         const size = (ring.words[slots.at(head)] - start) | 0;
         if (this.pinAt === 0) return this.readThenTake(slots.address(start), size);
-        Atomics.store(ring.words, this.pinAt, (head << 1) | 1);
+        // The swap publishes the pin: a sender who sees the head beyond it sees the pin too.
+        ring.words[this.pinAt] = (head << 1) | 1;
         if (this.take()) return this.readThenUnpin(slots.address(start), size);
         this.unpin();
       }
@@ -71,7 +72,7 @@ export class StampReader<T> {
       return this.ring.channel.read(address, size, this.wire);
     } finally {
       this.take();
-      this.ring.room.open();
+      this.ring.room.openAfterSwap();
     }
   }
 

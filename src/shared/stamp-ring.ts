@@ -31,7 +31,8 @@ import type { Spec } from './spec.js';
 // Competing receivers do the same for a scalar, and discard it if the swap fails. For bytes they pin
 // the position, move the head, read, and unpin. Senders keep behind the pins of live receivers.
 //
-// Each side opens the other's gate after its last atomic: see `Gate`.
+// Each side opens the other's gate after its last atomic. A sleeper first rewrites the word that it
+// waits to see swapped, which spares the waker one more: see `Gate`.
 
 export const enum Stamp {
   Ready,
@@ -113,6 +114,19 @@ export class StampRing {
   advance(position: number): boolean {
     const at = this.offset + StampWord.Head;
     return Atomics.compareExchange(this.words, at, position, (position + 1) | 0) === position;
+  }
+
+  /** Rewrites, unchanged, the word that must be swapped before a sleeper on `gate` can go on. */
+  rewriteFor(gate: Gate): void {
+    let position = Atomics.or(this.words, this.offset + StampWord.Head, 0);
+    while (gate === this.message) {
+      const stamp = Atomics.or(this.words, this.stampAt(position), 0);
+      const head = this.head();
+      // Other receivers may take what is ready, so it is the first slot that is not which counts.
+      if (((head - position) | 0) > 0) position = head;
+      else if ((stamp & ~Stamp.Void) === this.ready(position)) position = (position + 1) | 0;
+      else return;
+    }
   }
 
   /** The byte at which the message at `position` starts, once the one before is not just claimed. */

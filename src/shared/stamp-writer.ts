@@ -64,7 +64,7 @@ export class StampWriter {
       ? this.takeTail(ready)
       : Atomics.compareExchange(this.words, ring.stampAt(position), this.claimed, ready) ===
         this.claimed;
-    ring.message.open();
+    ring.message.openAfterSwap();
     if (isAlone && isPublished) {
       this.moveOn();
       this.warmAhead();

@@ -73,6 +73,10 @@ export class SharedSubscriber extends SharedReceiver<Envelope> {
     return line === this.line ? this.reader.ring.message : super.gateFor(line);
   }
 
+  override raiseFlag(gate: Gate): void {
+    this.reader.ring.rewriteFor(gate);
+  }
+
   protected override drops(): number {
     return this.channel.dropsAt(this.seat.offset + TopicWord.Dropped);
   }
