@@ -59,7 +59,7 @@ export abstract class LocalChannel {
   /** Call after taking a value. */
   taken(): void {
     if (this.sendLine.first !== null) this.sendLine.wake();
-    if (this.isSealed) this.closureLine?.wake();
+    if (this.isSealed === true) this.closureLine?.wake();
   }
 }
 

@@ -58,8 +58,7 @@ export class QueueSender<T> extends LocalSender<T, Queue<T>> {
   // The fast path again, for this class alone: see `Handle`.
   override trySend(value: T): boolean {
     const { channel } = this;
-    const isClear = this.refusal === undefined && this.line.first === null && !isEmpty(value);
-    if (!isClear || channel.ring.length >= channel.room) return this.trySendInFull(value);
+    if (this.refusal !== undefined || this.line.first !== null || isEmpty(value) || channel.ring.length >= channel.room) return this.trySendInFull(value);
     channel.ring.push(value);
     if (channel.receiveLine.first !== null) channel.receiveLine.wake();
     return true;
@@ -101,9 +100,9 @@ export class QueueReceiver<T> extends LocalReceiver<T, Queue<T>> {
   // The fast path again, for this class alone: see `Handle`.
   override tryRecv(): T | typeof EMPTY {
     const { channel } = this;
-    const isClear =
-      this.refusal === undefined && this.line.first === null && this.postponed === undefined;
-    if (!isClear || channel.ring.length === 0) return this.tryRecvInFull();
+    if (this.refusal !== undefined || this.line.first !== null || channel.ring.length === 0) {
+      return this.tryRecvInFull();
+    }
     const value = channel.ring.shift();
     channel.taken();
     return value;

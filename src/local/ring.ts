@@ -6,7 +6,7 @@ export class Ring<T> {
   length = 0;
   private head = 0;
   /** The length is a power of two. */
-  private items: (T | undefined)[] = [undefined, undefined];
+  private items: (T | undefined)[] = emptyItems<T>(2);
   private mask = 1;
   /** The array is halved when `length` falls to this. */
   private shrinkAt = -1;
@@ -15,8 +15,10 @@ export class Ring<T> {
   constructor(private readonly keep: number) {}
 
   push(value: T): void {
-    if (this.length > this.mask) this.grow();
-    this.items[(this.head + this.length++) & this.mask] = value;
+    const { length } = this;
+    if (length > this.mask) this.grow();
+    this.items[(this.head + length) & this.mask] = value;
+    this.length = (length + 1) | 0;
   }
 
   /** The ring must not be empty. */
@@ -25,7 +27,8 @@ export class Ring<T> {
     const value = items[head] as T;
     items[head] = undefined;
     this.head = (head + 1) & this.mask;
-    if (--this.length === this.shrinkAt) this.resize(items.length / 2);
+    this.length = (this.length - 1) | 0;
+    if (this.length === this.shrinkAt) this.resize(items.length / 2);
     return value;
   }
 
@@ -47,11 +50,15 @@ export class Ring<T> {
   }
 
   private resize(size: number): void {
-    const items = new Array<T | undefined>(size).fill(undefined);
+    const items = emptyItems<T>(size);
     for (let i = 0; i < this.length; i++) items[i] = this.items[(this.head + i) & this.mask];
     this.items = items;
     this.head = 0;
     this.mask = size - 1;
     this.shrinkAt = size / 2 >= this.keep ? size >> 2 : -1;
   }
+}
+
+function emptyItems<T>(size: number): (T | undefined)[] {
+  return new Array(size).fill(undefined);
 }
