@@ -1,8 +1,8 @@
 import { MessageTooLargeError } from '../core/errors.js';
 import { typedArrayKind } from './any/inspect.js';
+import { copyBytes, sliceBytes } from './blocks.js';
 import { assertFits, register } from './built-in.js';
 import { encodeError, mismatch, Refusal } from './failure.js';
-import { copyBytes, sliceBytes } from './platform.js';
 import { Scalar } from './scalar.js';
 import type { Codec, Wire } from './types.js';
 

@@ -1,9 +1,9 @@
 // A value is encoded once, when it is measured, into a buffer of this thread. Writing it is a copy.
 
 import { Encoder } from './any/encode.js';
+import { copyBytes } from './blocks.js';
 import { encodeError } from './failure.js';
 import type { Memory } from './memory.js';
-import { copyBytes } from './platform.js';
 
 /** Checks `value` and appends it to a message. */
 export type Put = (out: Encoder, value: unknown) => void;

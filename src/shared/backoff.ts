@@ -1,4 +1,4 @@
-import { coreCount, nap, pause } from './idle.js';
+import { coreCount, nap, pause } from '../core/idle.js';
 
 const enum Limit {
   /** With this many messages or places in hand, there is no need to hang back. */
@@ -9,6 +9,7 @@ const enum Limit {
   CollisionUnits = 400,
   /** A smaller queue would fill or empty long before a nap is over. */
   NapCapacity = 256,
+  NapMs = 0.05,
   /** The most chances in a row that pass without a pause. */
   Skips = 1023,
 }
@@ -40,7 +41,7 @@ export class Backoff {
   /** Like `pauses`, for a thread that has just been woken and whose core others need. */
   naps(): boolean {
     if (this.capacity < Limit.NapCapacity || this.skips-- > 0) return false;
-    nap();
+    nap(Limit.NapMs);
     return true;
   }
 

@@ -1,10 +1,10 @@
+import { canBlock, coreCount } from '../core/idle.js';
 import { isServing, Line } from '../core/line.js';
 import type { Operation } from '../core/operation.js';
 import { now } from '../core/pace.js';
 import type { Endpoint } from '../core/types.js';
 import { Backoff } from './backoff.js';
 import type { Gate } from './gate.js';
-import { canBlock, coreCount } from './idle.js';
 import { keepAlive, letExit } from './keep-alive.js';
 import { ASYNC, BLOCKING, CROWDED, Spin } from './spin.js';
 

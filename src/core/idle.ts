@@ -1,9 +1,5 @@
 // Ways to let a little time pass, and what the choice between them depends on.
 
-const enum Nap {
-  Ms = 0.05,
-}
-
 let word: Int32Array | undefined;
 let cores: number | undefined;
 let mayBlock: boolean | undefined;
@@ -26,9 +22,9 @@ export function pause(units: number): void {
   for (let i = 0; i < units; i++) Atomics.load(own, 0);
 }
 
-/** Gives the core away for about a tenth of a millisecond. Nobody has to wake the thread. */
-export function nap(): void {
-  Atomics.wait(ownWord(), 0, 0, Nap.Ms);
+/** Gives the core away for `ms`, and the system's slack on top. Nobody has to wake the thread. */
+export function nap(ms: number): void {
+  Atomics.wait(ownWord(), 0, 0, ms);
 }
 
 /** Whether this thread is allowed to sleep. A browser's main thread is not. */
