@@ -33,7 +33,8 @@ function numeric<T, A>(
   const inline = {
     fits: fitsSource(name, size),
     put: putSource(name, size),
-    take: (into: string) => `(${into} = view.get${access}(at, true)${name === 'bool' ? ' !== 0' : ''}, true)`,
+    take: (into: string) =>
+      `(${into} = view.get${access}(at, true)${name === 'bool' ? ' !== 0' : ''}, true)`,
     size: `${padded}`,
   };
   return defineCodec<T, { array: typeof array }>(

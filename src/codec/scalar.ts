@@ -1,4 +1,4 @@
-import { EncodeError } from '../core/errors.js';
+import { encodeError, mismatch } from './failure.js';
 import type { Memory } from './memory.js';
 
 // These functions switch on the kind where a method per kind would read better. Each typed array
@@ -75,11 +75,8 @@ function isOtherScalar(kind: Scalar, value: unknown): boolean {
 }
 
 /** The error for a `value` that is not a scalar of this kind. */
-export function scalarError(kind: Scalar, value: unknown, path?: string): EncodeError {
-  const name = kind === Scalar.Bool ? 'bool' : VIEWS[kind];
-  const type = value === null ? 'null' : typeof value;
-  const found = type === 'number' || type === 'bigint' ? `the ${type} ${value}` : type;
-  return new EncodeError(`codec.${name} cannot hold ${found}`, path);
+export function scalarError(kind: Scalar, value: unknown): Error {
+  return encodeError(mismatch(kind === Scalar.Bool ? 'bool' : VIEWS[kind], value));
 }
 
 /** Stores a checked `value` at `index` of its kind's view. */

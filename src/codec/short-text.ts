@@ -1,28 +1,36 @@
 // Short ASCII strings, such as names and tags, are handled a word at a time. A call into the
 // platform's converters would cost several times as much.
 
+import { emptySlots } from '../core/slots.js';
 import { Tag } from './format.js';
+import { nodeBuffer } from './platform.js';
 
-export const enum Short {
+const enum Short {
   /** The longest string that is written here. */
   Write = 24,
   /** The longest string that is read here. */
   Read = 16,
-  MinKept = 5,
   Slots = 1024,
   SlotWords = 4 * Slots,
   /** The top bit of each byte of a word. */
   NotAscii = 0x80808080 | 0,
 }
 
+/** The two words of the latest string of 5 to 8 characters that was written, in each slot. */
+const writtenWords = /* @__PURE__ */ new Int32Array(Short.SlotWords / 2);
+/** That string, once it has come twice. Finding it here costs less than reading its characters. */
+const writtenTexts = /* @__PURE__ */ Array.from({ length: Short.Slots }, () => '');
+
 /**
  * Writes `text` with its header and padding at `words[start]`, if it is short and ASCII, and returns
  * the index after it. Otherwise returns 0. The caller has room for the longest.
  */
 export function writeShort(words: Int32Array, start: number, text: string, length: number): number {
-  if (length < Short.MinKept || length > 8) return writeUnits(words, start, text, length);
+  if (length <= 4 || length > 8) return writeUnits(words, start, text, length);
+  // Looking the method up on `text` turns slow once it has met every kind of string.
   const { charCodeAt } = String.prototype;
-  const slot = (31 * charCodeAt.call(text, 0) + 7 * length + charCodeAt.call(text, length - 1)) & 255;
+  const ends = 31 * charCodeAt.call(text, 0) + charCodeAt.call(text, length - 1);
+  const slot = (ends + 128 * length) & (Short.Slots - 1);
   if (writtenTexts[slot] !== text) return writeNew(words, start, text, length, slot);
   words[start] = Tag.String | (length << 8);
   words[start + 1] = writtenWords[2 * slot];
@@ -30,14 +38,20 @@ export function writeShort(words: Int32Array, start: number, text: string, lengt
   return start + 3;
 }
 
-const writtenWords = /* @__PURE__ */ new Int32Array(512);
-const writtenTexts = /* @__PURE__ */ new Array<string>(256).fill('');
-
-function writeNew(words: Int32Array, start: number, text: string, length: number, slot: number): number {
+function writeNew(
+  words: Int32Array,
+  start: number,
+  text: string,
+  length: number,
+  slot: number,
+): number {
   const next = writeUnits(words, start, text, length);
   if (next === 0) return 0;
-  const low = words[start + 1], high = words[start + 2];
-  writtenTexts[slot] = writtenWords[2 * slot] === low && writtenWords[2 * slot + 1] === high ? text : '';
+  const low = words[start + 1];
+  const high = words[start + 2];
+  const isRepeat = writtenWords[2 * slot] === low && writtenWords[2 * slot + 1] === high;
+  // In other engines, keeping a short string can keep the long one that it was cut from.
+  writtenTexts[slot] = isRepeat && nodeBuffer() !== null ? text : '';
   writtenWords[2 * slot] = low;
   writtenWords[2 * slot + 1] = high;
   return next;
@@ -45,7 +59,6 @@ function writeNew(words: Int32Array, start: number, text: string, length: number
 
 function writeUnits(words: Int32Array, start: number, text: string, length: number): number {
   if (length > Short.Write) return 0;
-  // Looking the method up on `text` turns slow once it has met every kind of string.
   const { charCodeAt } = String.prototype;
   words[start] = Tag.String | (length << 8);
   let at = start + 1;
@@ -75,10 +88,6 @@ function writeUnits(words: Int32Array, start: number, text: string, length: numb
 const recentWords = /* @__PURE__ */ new Int32Array(Short.SlotWords);
 /** That string, once it has come twice. Reusing it saves making it, and hashing it as a key. */
 const recentTexts = /* @__PURE__ */ emptySlots<string>(Short.Slots);
-
-export function emptySlots<T>(count: number): (T | undefined)[] {
-  return new Array(count).fill(undefined);
-}
 
 /** Reads the padded text of `size` bytes at `at`, if it is short and ASCII. */
 export function readShort(view: DataView, at: number, size: number): string | undefined {

@@ -1,4 +1,5 @@
-import { ChannelError, type Codec, EncodeError, MessageTooLargeError } from '../index.js';
+import { encodeError, sizeOf } from '../bus/encoding.js';
+import { type Codec, MessageTooLargeError } from '../index.js';
 import { crcOfPair, crcOfRange } from './crc.js';
 import { Frame, frameSize } from './format.js';
 
@@ -30,15 +31,12 @@ export class Batch {
     const at = this.size;
     let length: number;
     try {
-      length = checkLength(codec.size(value));
+      length = checkLength(sizeOf(value, codec));
       const end = at + frameSize(length);
       if (end > this.buffer.byteLength) this.resize(Math.max(end, 2 * this.buffer.byteLength));
       codec.write(value, new Uint8Array(this.buffer, at + Frame.ValueAt, length));
     } catch (cause) {
-      if (cause instanceof ChannelError) throw cause;
-      throw new EncodeError(cause instanceof Error ? cause.message : `${cause}`, 'value', {
-        cause,
-      });
+      throw encodeError(cause);
     }
     const { view } = this;
     const checksumAt = at + frameSize(length) - Frame.ChecksumSize;
@@ -79,9 +77,6 @@ export class Batch {
 }
 
 function checkLength(length: number): number {
-  if (!Number.isInteger(length) || length < 0) {
-    throw new EncodeError(`the codec's size must return a count of bytes, not ${length}`);
-  }
   if (length <= Frame.MaxLength) return length;
   throw new MessageTooLargeError(length, Frame.MaxLength, 'the journal format');
 }

@@ -33,8 +33,7 @@ export function codecFor(
 /** Gives `undefined` if any part of the codec is a user's own, or is unknown. */
 function rebuild(description: string): Codec<unknown> | undefined {
   try {
-    const codec = reviveCodec(JSON.parse(description), undefined);
-    return typeof codec?.read === 'function' ? codec : undefined;
+    return reviveCodec(JSON.parse(description));
   } catch {
     return undefined;
   }

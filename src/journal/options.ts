@@ -1,5 +1,6 @@
 import { fileURLToPath } from 'node:url';
 import { checkType } from '../bus/check.js';
+import { checkCodec } from '../bus/encoding.js';
 import type { TaskOptions } from '../bus/task.js';
 import type { Codec } from '../index.js';
 
@@ -16,11 +17,7 @@ export interface JournalOptions<T> extends TaskOptions {
 /** Throws if an argument is of the wrong type, and returns `path` as a string. */
 export function checkArguments(path: string | URL, options: JournalOptions<unknown>): string {
   checkType('options', options, 'object');
-  if (options.codec !== undefined) {
-    for (const method of ['size', 'write', 'read'] as const) {
-      checkType(`codec.${method}`, options.codec?.[method], 'function');
-    }
-  }
+  checkCodec(options.codec);
   if (path instanceof URL) return fileURLToPath(path);
   checkType('path', path, 'string');
   return path;

@@ -58,7 +58,13 @@ export class QueueSender<T> extends LocalSender<T, Queue<T>> {
   // The fast path again, for this class alone: see `Handle`.
   override trySend(value: T): boolean {
     const { channel } = this;
-    if (this.refusal !== undefined || this.line.first !== null || isEmpty(value) || channel.ring.length >= channel.room) return this.trySendInFull(value);
+    if (
+      this.refusal !== undefined ||
+      this.line.first !== null ||
+      isEmpty(value) ||
+      channel.ring.length >= channel.room
+    )
+      return this.trySendInFull(value);
     channel.ring.push(value);
     if (channel.receiveLine.first !== null) channel.receiveLine.wake();
     return true;

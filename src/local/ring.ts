@@ -1,3 +1,5 @@
+import { emptySlots } from '../core/slots.js';
+
 /** The most values that a local queue holds: the largest ring that V8 keeps as a flat array. */
 export const MAX_LENGTH = 0x4000000;
 
@@ -6,7 +8,7 @@ export class Ring<T> {
   length = 0;
   private head = 0;
   /** The length is a power of two. */
-  private items: (T | undefined)[] = emptyItems<T>(2);
+  private items = emptySlots<T>(2);
   private mask = 1;
   /** The array is halved when `length` falls to this. */
   private shrinkAt = -1;
@@ -50,15 +52,11 @@ export class Ring<T> {
   }
 
   private resize(size: number): void {
-    const items = emptyItems<T>(size);
+    const items = emptySlots<T>(size);
     for (let i = 0; i < this.length; i++) items[i] = this.items[(this.head + i) & this.mask];
     this.items = items;
     this.head = 0;
     this.mask = size - 1;
     this.shrinkAt = size / 2 >= this.keep ? size >> 2 : -1;
   }
-}
-
-function emptyItems<T>(size: number): (T | undefined)[] {
-  return new Array(size).fill(undefined);
 }

@@ -1,5 +1,6 @@
 import type { NatsConnection } from '@nats-io/nats-core';
 import { checkType, quote } from '../bus/check.js';
+import { checkCodec } from '../bus/encoding.js';
 import type { ErrorOptions } from '../bus/report.js';
 import type { Task, TaskOptions } from '../bus/task.js';
 import type { Codec } from '../index.js';
@@ -47,10 +48,7 @@ export function checkArguments(connection: NatsConnection, options: NatsOptions<
       `jetstream must be jetstream(connection), from @nats-io/jetstream, not ${quote(jetstream)}`,
     );
   }
-  if (codec === undefined) return;
-  for (const method of ['size', 'write', 'read'] as const) {
-    checkType(`codec.${method}`, codec?.[method], 'function');
-  }
+  checkCodec(codec as Codec<unknown> | undefined);
 }
 
 /** Throws unless the option called `name` is absent, or a whole number from `min` up. */

@@ -1,4 +1,5 @@
-import { ChannelError, type Codec, DecodeError, EncodeError } from '../index.js';
+import { encodeError, sizeOf, textOf } from '../bus/encoding.js';
+import { type Codec, DecodeError } from '../index.js';
 import { decodeJson, encodeJson } from './json.js';
 import { quote } from './subject.js';
 
@@ -6,17 +7,11 @@ import { quote } from './subject.js';
 export function encode(value: unknown, codec: Codec<unknown> | undefined): Uint8Array {
   try {
     if (codec === undefined) return encodeJson(value);
-    const size = codec.size(value);
-    if (!Number.isInteger(size) || size < 0) {
-      throw new EncodeError(`the codec's size must return a count of bytes, not ${size}`);
-    }
-    const bytes = new Uint8Array(size);
+    const bytes = new Uint8Array(sizeOf(value, codec));
     codec.write(value, bytes);
     return bytes;
   } catch (cause) {
-    throw cause instanceof ChannelError
-      ? cause
-      : new EncodeError(textOf(cause), 'value', { cause });
+    throw encodeError(cause);
   }
 }
 
@@ -32,8 +27,4 @@ export function decode(
     // `data` is a view of the client's read buffer, which has other messages in it.
     throw Object.assign(new DecodeError(text, { cause }), { subject, data: new Uint8Array(data) });
   }
-}
-
-function textOf(thrown: unknown): string {
-  return thrown instanceof Error ? thrown.message : String(thrown);
 }

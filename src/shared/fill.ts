@@ -28,10 +28,17 @@ export abstract class FillingReceiver<T> extends SharedReceiver<T> {
     return count;
   }
 
+  /** What kind of number each message is, if any. */
+  protected get scalar(): Scalar {
+    return this.wire.scalar;
+  }
+
   private fill(target: ScalarArray): Fill<T> {
-    const { scalar } = this.wire;
+    const { scalar } = this;
     if (scalar === Scalar.None) {
-      throw new TypeError('recvInto needs a channel with a numeric codec, such as codec.f64');
+      throw new TypeError(
+        'recvInto needs a channel of bare numbers, with a numeric codec such as codec.f64',
+      );
     }
     const view = scalarView(scalar, this.memory);
     if (!isSameKind(target, view)) {

@@ -65,8 +65,8 @@ function byName(kinds: Record<string, { prototype: Error }>): Map<string, { prot
 /** The bytes to store for `reason`. One that is too large or cannot be encoded is cut down to text. */
 export function encodeReason(reason: unknown): Uint8Array {
   return (
-    tryEncode(() => flatten(reason, Limit.Causes)) ??
-    tryEncode(() => summarize(reason, 1)) ??
+    tryEncode(() => flatten(reason, Limit.Causes, whole)) ??
+    tryEncode(() => flatten(reason, 1, summary)) ??
     encodeReason('unknown')
   );
 }
@@ -84,29 +84,34 @@ function tryEncode(flat: () => FlatReason): Uint8Array | undefined {
   }
 }
 
-function flatten(reason: unknown, causes: number): FlatReason {
+/** `reason` and that many of its `causes`, each as `describe` gives it. */
+function flatten(
+  reason: unknown,
+  causes: number,
+  describe: (reason: unknown) => FlatReason,
+): FlatReason {
+  const cause = reason instanceof Error && causes > 0 ? reason.cause : undefined;
+  const flat = describe(reason);
+  return cause === undefined ? flat : { ...flat, cause: flatten(cause, causes - 1, describe) };
+}
+
+function whole(reason: unknown): FlatReason {
   if (!(reason instanceof Error)) return { value: reason };
   const { name, message, stack, cause, ...fields } = reason as Error & { unsent?: unknown[] };
   // The values of a failed send belong to the thread that made it.
   if (reason instanceof ChannelError) fields.unsent = [];
-  const flat = { name, message, stack, fields };
-  return cause === undefined || causes === 0
-    ? flat
-    : { ...flat, cause: flatten(cause, causes - 1) };
+  return { name, message, stack, fields };
 }
 
-function summarize(reason: unknown, causes: number): FlatReason {
+function summary(reason: unknown): FlatReason {
   const cut = (text: unknown): string => String(text).slice(0, Limit.Text);
   if (!(reason instanceof Error)) return { value: cut(reason) };
-  const { name, message, stack, cause, code } = reason as Error & { code?: unknown };
+  const { name, message, stack, code } = reason as Error & { code?: unknown };
   const fields = {
     ...(typeof code === 'string' && { code: cut(code) }),
     ...(reason instanceof ChannelError && { unsent: [] }),
   };
-  const flat = { name: cut(name), message: cut(message), stack: cut(stack), fields };
-  return cause === undefined || causes === 0
-    ? flat
-    : { ...flat, cause: summarize(cause, causes - 1) };
+  return { name: cut(name), message: cut(message), stack: cut(stack), fields };
 }
 
 /** The first reason that a handle on `side` closed with. */

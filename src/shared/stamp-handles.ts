@@ -1,5 +1,6 @@
 import { isScalar, Scalar, scalarError, storeScalar } from '../codec/scalar.js';
 import type { Wire } from '../codec/types.js';
+import type { Line } from '../core/line.js';
 import { checked, withUnsent } from '../core/sender.js';
 import { type EMPTY, isEmpty } from '../core/types.js';
 import { FillingReceiver } from './fill.js';
@@ -22,6 +23,14 @@ function ringOf<T>({ channel }: Seat<T>): StampRing {
 
 function hasPins<T>({ channel }: Seat<T>): boolean {
   return channel.spec.topology === 'mpmc' && channel.wire.scalar === Scalar.None;
+}
+
+function readerOf<T>(seat: Seat<T>): StampReader<T> {
+  return new StampReader(
+    ringOf(seat),
+    seat.channel.wire,
+    hasPins(seat) ? seat.offset + StampWord.Pin : 0,
+  );
 }
 
 /** A sender on a channel that is one stamp ring. */
@@ -95,17 +104,15 @@ export class StampSender<T> extends SharedSender<T> {
   }
 }
 
-/** A receiver on a channel that is one stamp ring. */
+/** A receiver from a stamp ring: by default, the one that is its channel's whole body. */
 export class StampReceiver<T> extends FillingReceiver<T> {
-  protected readonly reader: StampReader<T>;
-
-  constructor(seat: Seat<T>, memo?: readonly number[]) {
-    super(seat, memo);
-    this.reader = new StampReader(
-      ringOf(seat),
-      this.wire,
-      hasPins(seat) ? seat.offset + StampWord.Pin : 0,
-    );
+  constructor(
+    seat: Seat<T>,
+    memo?: readonly number[],
+    protected readonly reader: StampReader<T> = readerOf(seat),
+    line?: Line,
+  ) {
+    super(seat, memo, line);
   }
 
   get length(): number {

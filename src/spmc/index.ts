@@ -1,11 +1,11 @@
+import { Scalar } from '../codec/scalar.js';
 import { checkOverflow } from '../core/options.js';
 import type { Cloneable, Receiver, Sender } from '../core/types.js';
 import { checkCapacity, type LocalOptions } from '../local/channel.js';
 import { Mailboxes } from '../local/mailbox.js';
-import { cursorRingWords } from '../shared/cursor-ring.js';
 import { ByteSender } from '../shared/cursor-bytes.js';
+import { cursorRingWords } from '../shared/cursor-ring.js';
 import { ScalarSender } from '../shared/cursor-scalars.js';
-import { Scalar } from '../codec/scalar.js';
 import { createShared, type FlavorOf } from '../shared/flavor.js';
 import { type SharedOptions, specOf } from '../shared/spec.js';
 import type { SharedConstructor } from '../shared/types.js';

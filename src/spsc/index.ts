@@ -3,18 +3,23 @@ import type { Receiver, Sender } from '../core/types.js';
 import type { LocalOptions } from '../local/channel.js';
 import { QueueReceiver, QueueSender } from '../local/queue.js';
 import { boundedQueue } from '../local/rendezvous.js';
+import { ByteSender } from '../shared/cursor-bytes.js';
 import { CursorReceiver } from '../shared/cursor-receiver.js';
 import { cursorRingWords } from '../shared/cursor-ring.js';
-import { ByteSender } from '../shared/cursor-bytes.js';
 import { ScalarSender } from '../shared/cursor-scalars.js';
 import { createShared, type FlavorOf } from '../shared/flavor.js';
 import { type SharedOptions, specOf } from '../shared/spec.js';
 import type { SharedConstructor } from '../shared/types.js';
 import { DoubleReceiver, DoubleSender } from './shared.js';
 
+function senderFor(scalar: Scalar) {
+  if (scalar === Scalar.None) return ByteSender;
+  return scalar === Scalar.F64 ? DoubleSender : ScalarSender;
+}
+
 export const spscFlavor: FlavorOf = (spec, wire) => ({
   bodyWords: cursorRingWords(spec, wire),
-  Sender: wire.scalar === Scalar.None ? ByteSender : wire.scalar === Scalar.F64 ? DoubleSender : ScalarSender,
+  Sender: senderFor(wire.scalar),
   Receiver: wire.scalar === Scalar.F64 ? DoubleReceiver : CursorReceiver,
 });
 

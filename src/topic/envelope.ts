@@ -66,7 +66,10 @@ const enum Recent {
   Labels = 64,
 }
 
-/** A receiver's side of it. A message that was meant for another reads as `undefined`. */
+/** What a message that was meant for another receiver reads as. */
+export const STRAY: Envelope = { topic: '', value: undefined };
+
+/** A receiver's side of it. */
 export class EnvelopeReader {
   /** Topics repeat, and comparing words is cheaper than making a string. */
   private readonly recent = new Array<Label>(Recent.Labels).fill(new Label(''));
@@ -76,9 +79,9 @@ export class EnvelopeReader {
     private readonly addressee: number,
   ) {}
 
-  read(memory: Memory, offset: number, size: number): Envelope | undefined {
+  read(memory: Memory, offset: number, size: number): Envelope {
     const { i32 } = memory;
-    if (i32[offset >> 2] !== this.addressee) return undefined;
+    if (i32[offset >> 2] !== this.addressee) return STRAY;
     const { topic, bytes } = this.labelAt(i32, (offset >> 2) + 1);
     return { topic, value: this.inner.read(memory, offset + bytes, size - bytes) };
   }

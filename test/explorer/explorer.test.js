@@ -56,7 +56,11 @@ test.each([
   },
   {
     fault: 'a publish moved before its write',
-    mutation: ['shared/cursor-scalars.ts', /(storeScalar\(.*;)\s+(if \(!this\.publish.*;)/, '$2 $1'],
+    mutation: [
+      'shared/cursor-scalars.ts',
+      /(storeScalar\(.*;)\s+(if \(!this\.publish.*;)/,
+      '$2 $1',
+    ],
     name: 'spsc numbers',
     problem: /was not sent/,
   },

@@ -35,7 +35,9 @@ export class Encoder extends Writer {
   private readonly shapes: (Shape | undefined)[] = [undefined];
   private deepest = 0;
   /** For each depth, the compiled shapes that it met lately. Those that match move to the front. */
-  private readonly recent = Array.from({ length: Recent.Depth + 1 }, (): WriteRecord[] => [matchNone]);
+  private readonly recent = Array.from({ length: Recent.Depth + 1 }, (): WriteRecord[] => [
+    matchNone,
+  ]);
 
   /** Writes a value that refers to nothing before it. */
   any(value: unknown): void {

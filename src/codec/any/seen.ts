@@ -1,4 +1,4 @@
-import { emptySlots } from '../short-text.js';
+import { emptySlots } from '../../core/slots.js';
 
 const enum Few {
   /** Up to this many objects, searching a list is cheaper than hashing them. */

@@ -1,7 +1,7 @@
+import { emptySlots } from '../../core/slots.js';
 import { damaged } from '../failure.js';
 import { Limit, Tag } from '../format.js';
 import type { Reader } from '../reader.js';
-import { emptySlots } from '../short-text.js';
 import { encodeText } from '../text.js';
 import type { ReadRecord, WriteRecord } from './compile.js';
 
