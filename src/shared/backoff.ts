@@ -6,6 +6,9 @@ const enum Limit {
   /** The shortest and the longest pause, in the units of `pause`. */
   MinUnits = 16,
   MaxUnits = 1024,
+  /** A stream is dense if a message comes at least this often. A thinner one gets the next pause. */
+  DenseUnits = 32,
+  ThinUnits = 64,
   CollisionUnits = 400,
   /** A smaller queue would fill or empty long before a nap is over. */
   NapCapacity = 256,
@@ -47,8 +50,11 @@ export class Backoff {
 
   /** Takes note of how much more the look after a pause found. */
   report(gained: number): void {
-    // A pause that let the other side reach the end of the queue would stall it.
+    // A pause that let the other side reach the end of the queue would stall it. In a thinner stream a
+    // long one saves little, and holds up the replies that the other side may be waiting for.
     if (gained >= this.enough) this.units = Math.max(this.units >> 1, Limit.MinUnits);
+    else if (gained * Limit.DenseUnits < this.units)
+      this.units = Math.max(this.units >> 1, Limit.ThinUnits);
     else if (gained < this.enough >> 2) this.units = Math.min(this.units << 1, Limit.MaxUnits);
     this.penalty = gained > 1 ? this.penalty >> 2 : Math.min(2 * this.penalty + 1, Limit.Skips);
     this.skips = gained > 1 ? 0 : this.penalty;

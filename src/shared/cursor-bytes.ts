@@ -22,7 +22,7 @@ const enum InPlaceFrom {
  */
 export class ByteSender<T> extends CursorSender<T> {
   /** The bytes from `floor` to `start` may be unread. The next message goes at `start`. */
-  private start = this.startOf(this.tail);
+  private start = this.slots.startOf(this.tail >> Cursor.Shift);
   private floor = this.start;
   /** The stretch is over once `start` reaches this byte. It never goes past the end of the ring. */
   private stretchEnd = this.start;
@@ -68,7 +68,7 @@ export class ByteSender<T> extends CursorSender<T> {
   }
 
   protected override hasRoom(size: number): boolean {
-    this.floor = this.startOf(this.look());
+    this.floor = this.slots.startOf(this.look() >> Cursor.Shift);
     return this.fits(size);
   }
 
@@ -112,10 +112,5 @@ export class ByteSender<T> extends CursorSender<T> {
 
   private fits(size: number): boolean {
     return this.free > 0 && this.slots.fits(this.floor, this.start, size);
-  }
-
-  /** The byte at which the message at `cursor` starts. */
-  private startOf(cursor: number): number {
-    return align(this.words[this.slots.at((cursor >> Cursor.Shift) - 1)]);
   }
 }

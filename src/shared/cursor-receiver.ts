@@ -5,7 +5,7 @@ import { Backoff } from './backoff.js';
 import { Cursor, CursorRing, distance, loadCursor, proposeEnd } from './cursor-ring.js';
 import { FillingReceiver } from './fill.js';
 import type { Gate } from './gate.js';
-import { align, GateNumber, Header } from './layout.js';
+import { GateNumber, Header } from './layout.js';
 import type { Seat } from './seat.js';
 import { Slots } from './slots.js';
 
@@ -18,8 +18,6 @@ export class CursorReceiver<T> extends FillingReceiver<T> {
   protected head: number;
   /** The tail, when this last looked. */
   protected tail: number;
-  /** In a ring of bytes, where the message at the head starts. */
-  private start: number;
 
   constructor(seat: Seat<T>, memo?: readonly number[], line?: Line) {
     super(seat, memo, line);
@@ -28,7 +26,6 @@ export class CursorReceiver<T> extends FillingReceiver<T> {
     this.ring = body;
     this.headAt = seat.offset + CursorRing.Head;
     this.head = this.tail = loadCursor(this.words, this.headAt);
-    this.start = this.slots.kind === Scalar.None ? this.endOf(this.head - Cursor.Step) : 0;
   }
 
   get length(): number {
@@ -38,8 +35,10 @@ export class CursorReceiver<T> extends FillingReceiver<T> {
   override get isFull(): boolean {
     const { slots, length } = this;
     if (length === 0 || slots.kind !== Scalar.None) return length >= this.capacity;
-    const end = this.endOf(this.head + (length - 1) * Cursor.Step);
-    return length >= this.capacity || !slots.fits(this.start, end, 1);
+    const head = this.head >> Cursor.Shift;
+    return (
+      length >= this.capacity || !slots.fits(slots.startOf(head), slots.startOf(head + length), 1)
+    );
   }
 
   // The fast path again, for this class alone: see `Handle`.
@@ -98,21 +97,16 @@ export class CursorReceiver<T> extends FillingReceiver<T> {
   }
 
   private popBytes(): T {
-    const { channel, head, slots, start } = this;
+    const { channel, head, slots } = this;
     channel.assertNotReading();
+    const start = slots.startOf(head >> Cursor.Shift);
     const end = this.words[slots.at(head >> Cursor.Shift)];
     try {
       return channel.read(slots.address(start), (end - start) | 0, this.wire);
     } finally {
-      this.start = align(end);
       // If the codec closed this handle, the seat may be another's by now.
       if (this.refusal === undefined) this.advance((head + Cursor.Step) | 0);
     }
-  }
-
-  /** Where the message after the one at `cursor` starts. */
-  private endOf(cursor: number): number {
-    return align(this.words[this.slots.at(cursor >> Cursor.Shift)]);
   }
 
   protected lookForMessages(): boolean {

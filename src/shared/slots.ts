@@ -74,6 +74,11 @@ export class Slots {
     return this.first + (position & this.mask);
   }
 
+  /** The byte at which the message at `position` starts. */
+  startOf(position: number): number {
+    return align(this.memory.i32[this.at(position - 1)]);
+  }
+
   /** The place in memory of the message that starts at byte `start`. */
   address(start: number): number {
     return this.firstByte + (start & this.byteMask);

@@ -2,7 +2,6 @@ import { loadScalar, Scalar } from '../codec/scalar.js';
 import type { Wire } from '../codec/types.js';
 import { EMPTY } from '../core/types.js';
 import { Backoff, giveWay } from './backoff.js';
-import { align } from './layout.js';
 import { Stamp, type StampRing } from './stamp-ring.js';
 
 /** One receiver's way out of the ring that `stamp-ring.ts` describes. */
@@ -43,11 +42,12 @@ export class StampReader<T> {
         }
       } else {
         ring.channel.assertNotReading();
-        const start = align(ring.words[slots.at(head - 1)]);
+        const start = slots.startOf(head);
         const size = (ring.words[slots.at(head)] - start) | 0;
         if (this.pinAt === 0) return this.readThenTake(slots.address(start), size);
-        // The swap publishes the pin: a sender who sees the head beyond it sees the pin too.
-        ring.words[this.pinAt] = (head << 1) | 1;
+        // An atomic, though a swap follows: a sender who sees this pin in place of the last one's end
+        // must still be ordered after that read.
+        Atomics.store(ring.words, this.pinAt, (head << 1) | 1);
         if (this.take()) return this.readThenUnpin(slots.address(start), size);
         this.unpin();
       }
