@@ -1,7 +1,7 @@
 import { Line } from '../core/line.js';
 import { type EMPTY, isEmpty, type Overflow } from '../core/types.js';
 import { LocalChannel, LocalReceiver, LocalSender } from './channel.js';
-import { MAX_LENGTH, Ring } from './ring.js';
+import { Ring } from './ring.js';
 
 /** The size of ring that an unbounded channel keeps after a burst. */
 const UNBOUNDED_KEEP = 1024;
@@ -11,8 +11,6 @@ export class Queue<T> extends LocalChannel {
   readonly ring: Ring<T>;
   readonly receiveLine = new Line();
   dropped = 0;
-  /** Below this length a send needs no other check. An integer, which `capacity` need not be. */
-  room: number;
 
   constructor(
     topology: string,
@@ -20,17 +18,11 @@ export class Queue<T> extends LocalChannel {
     private readonly overflow: Overflow = 'wait',
   ) {
     super(topology, capacity);
-    this.room = Math.min(capacity, MAX_LENGTH) | 0;
     this.ring = new Ring(capacity === Infinity ? UNBOUNDED_KEEP : capacity);
   }
 
   get length(): number {
     return this.ring.length;
-  }
-
-  override seal(): void {
-    this.room = 0;
-    super.seal();
   }
 
   /** What `push` does when there is no room. */
@@ -58,13 +50,10 @@ export class QueueSender<T> extends LocalSender<T, Queue<T>> {
   // The fast path again, for this class alone: see `Handle`.
   override trySend(value: T): boolean {
     const { channel } = this;
-    if (
-      this.refusal !== undefined ||
-      this.line.first !== null ||
-      isEmpty(value) ||
-      channel.ring.length >= channel.room
-    )
+    const isClear = this.refusal === undefined && this.line.first === null && !isEmpty(value);
+    if (!isClear || channel.isSealed === true || channel.ring.length >= channel.capacity) {
       return this.trySendInFull(value);
+    }
     channel.ring.push(value);
     if (channel.receiveLine.first !== null) channel.receiveLine.wake();
     return true;

@@ -51,14 +51,15 @@ export class StampWriter {
   claim(size: number): Claim {
     this.isAlone =
       this.aloneAt === this.words[Header.Version] && this.fits(size) && this.isTailFree();
-    if (!this.isAlone) return this.contend(size);
+    if (this.isAlone === false) return this.contend(size);
     this.place(size);
     return Claim.Taken;
   }
 
   /** Hands the slot to the receivers. False if the ring was sealed, or this sender revoked, first. */
   publish(): boolean {
-    const { ring, position, isAlone } = this;
+    const { ring, position } = this;
+    const isAlone = this.isAlone === true;
     const ready = ring.ready(position);
     const isPublished = isAlone
       ? this.takeTail(ready)

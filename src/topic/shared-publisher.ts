@@ -84,7 +84,8 @@ export class SharedPublisher extends SharedSender<Envelope> {
     envelopes.label = label;
     let taken = 0;
     let full = 0;
-    for (const { addressee, writer, droppedAt } of subscribers) {
+    for (let i = 0; i < subscribers.length; i++) {
+      const { addressee, writer, droppedAt } = subscribers[i];
       envelopes.addressee = addressee;
       let claim: Claim;
       try {
@@ -110,8 +111,10 @@ export class SharedPublisher extends SharedSender<Envelope> {
     const known = this.subscribers.get(index);
     const edition = editionOf(channel, index);
     if (known?.edition === edition) return known;
+    const { addressee, subscriptions } = readNotice(channel, index);
     return {
-      ...readNotice(channel, index),
+      addressee,
+      subscriptions,
       edition,
       writer: known?.writer ?? new StampWriter(mailboxOf(channel, index), this.seat, false),
       droppedAt: channel.seatAt(Side.Receiver, index) + TopicWord.Dropped,
