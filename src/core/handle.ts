@@ -32,7 +32,8 @@ const UNCLONEABLE = /* @__PURE__ */ Symbol(
  * Topologies extend the handle, and do not sit behind a field of it, for speed. Code here sees every
  * kind of handle that a program has, so each property that it reads costs V8 a table look-up. The
  * busiest kinds therefore repeat the opening of `trySend` or `tryRecv`, which all the single forms
- * go through, in a copy that sees only them.
+ * go through, in a copy that sees only them. Without the copies, a message on a shared channel costs
+ * about twice as much on Node 26. The cursor ring repeats `sendSync` and `recvSync` too, for 5 ns.
  */
 export abstract class Handle implements Endpoint {
   /** The first field, so that cloning fails on this one. */

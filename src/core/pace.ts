@@ -71,7 +71,7 @@ function probe(time: number): void {
     port1.close();
     resume();
   };
-  // For `onmessage` Node makes an event, whose class comes with the whole of its HTTP client.
+  // For `onmessage` Node makes an event, and loads its whole HTTP client to get the class.
   if (port1.on === undefined) Object.assign(port1, { onmessage: onMessage });
   else port1.on('message', onMessage);
   port2.postMessage(0);

@@ -100,6 +100,7 @@ export class SharedChannel<T = unknown> {
   /** Decodes the message at `address`. Call `assertNotReading` before taking or pinning it. */
   read<V>(address: number, size: number, wire: Pick<Wire<V>, 'read'>): V {
     this.isReading = true;
+    // Not `finally`, which costs more.
     try {
       const value = wire.read(this.memory, address, size);
       this.isReading = false;

@@ -3,7 +3,7 @@ import type { InPlace, Wire } from '../codec/types.js';
 import type { ClosedError } from '../core/errors.js';
 import { withUnsent } from '../core/sender.js';
 import { type BlockOptions, isEmpty } from '../core/types.js';
-import { Cursor } from './cursor-ring.js';
+import { Cursor, distance } from './cursor-ring.js';
 import { CursorSender } from './cursor-sender.js';
 import { align, Header } from './layout.js';
 import { Warm } from './slots.js';
@@ -53,7 +53,7 @@ export class ByteSender<T> extends CursorSender<T> {
     if (this.words[Header.Version] !== this.version) this.check();
     const { inPlace } = this;
     // A getter on the value may use this very handle, even close it, which moves the message out.
-    if (inPlace === undefined || inPlace.moveOut() || this.tail === this.inPlaceLimit) {
+    if (inPlace === undefined || inPlace.moveOut() || distance(this.tail, this.inPlaceLimit) <= 0) {
       return this.pushMeasured(this.wire, value);
     }
     const size = inPlace.encode(value, this.slots.address(this.start), this.roomEnd);

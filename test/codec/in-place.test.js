@@ -56,6 +56,20 @@ describe.each([
     fc.assert(property, { seed, numRuns: 15 });
   });
 
+  test('small messages go round the ring many times behind a standing backlog', () => {
+    const [tx, rx] = topology.shared(2000, { codec: codecs[name], bytes: 1 << 17 });
+    const message = (id) => record(id, 'x'.repeat(id % 40));
+    let sent = 0;
+    let received = 0;
+    for (let round = 0; round < 40; round++) {
+      while (tx.trySend(message(sent))) sent++;
+      for (const value of rx.tryRecvMany(1 + ((round * 379) % 1500))) {
+        expect(value).toEqual(message(received++));
+      }
+    }
+    expect(received).toBeGreaterThan(10_000);
+  });
+
   test('a getter runs once, even if the message outgrows its room', () => {
     const [tx, rx] = busy();
     let reads = 0;

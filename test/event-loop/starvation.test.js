@@ -1,6 +1,7 @@
 import { stat } from 'node:fs/promises';
 import { EMPTY, mpmc, select, sendAll, spsc } from 'ringway';
 import { expect, test } from 'vitest';
+import { run } from './support.js';
 
 // Time is counted in work done, so that a busy machine cannot make a timer look late.
 const STEP_MS = 0.05;
@@ -82,6 +83,27 @@ test('a fast loop that turns slow holds a timer up by 16 messages more', async (
 });
 
 test('I/O completes under such a loop', async () => {
-  const run = (step) => LOOPS.recv(CHANNELS.shared(), step);
-  expect(await workBefore(stat(import.meta.dirname), run)).toBeLessThan(1000);
+  const loop = (step) => LOOPS.recv(CHANNELS.shared(), step);
+  expect(await workBefore(stat(import.meta.dirname), loop)).toBeLessThan(1000);
+});
+
+// From Node 22 on, the first event on a port loads the HTTP client, which stalls a thread for 25 ms.
+test('the loop is probed, and turned for an actor, without a message event', async () => {
+  const printed = await run(`
+    const { actor } = await import('ringway/bus');
+    const uses = { on: 0, onmessage: 0 };
+    const { on } = MessagePort.prototype;
+    const { set } = Object.getOwnPropertyDescriptor(MessagePort.prototype, 'onmessage');
+    Object.defineProperties(MessagePort.prototype, {
+      on: { value(...args) { uses.on++; return on.apply(this, args); } },
+      onmessage: { set(listener) { uses.onmessage++; set.call(this, listener); } },
+    });
+    const idler = actor({ wait: (_, { later }) => later(new Promise(() => {})) });
+    await idler.send('wait');
+    await idler.stop();
+    const [tx, rx] = spsc.bounded(1);
+    for (let i = 0; i < 1000 && tx.trySend(i); i++) await rx.recv();
+    console.log(uses.on > 0, uses.onmessage);
+  `);
+  expect(printed).toBe('true 0');
 });

@@ -82,3 +82,11 @@ test('a shared topic names its limits on topics and subscriptions', () => {
   expect(() => rx.subscribe('t'.repeat(70_000))).toThrow(/65536 characters/);
   expect(tx.publish('kept', 1)).toBe(1);
 });
+
+test('a topic of numbers refuses recvInto, and keeps its message', () => {
+  const [tx, rx] = topic.shared(1, { codec: codec.f64 });
+  rx.subscribe('t');
+  tx.publish('t', 1.5);
+  expect(() => rx.tryRecvInto(new Float64Array(1))).toThrow(/bare numbers/);
+  expect(rx.tryRecv()).toEqual({ topic: 't', value: 1.5 });
+});

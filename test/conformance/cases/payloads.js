@@ -71,3 +71,23 @@ test('received bytes belong to the receiver', budgeted, (kind) => {
   equal(received, Uint8Array.of(1, 2, 3));
   ok(received.buffer instanceof ArrayBuffer, 'they are a view of shared memory');
 });
+
+// Long enough for several collections, around which some runtimes pace the allocation.
+const streamed = budgeted.filter((kind) => kind.topology === 'spsc');
+
+test('in a long stream of blocks, each stays whole and has its own buffer', streamed, (kind) => {
+  const [tx, rx] = kind.open(2, { codec: codec.bytes });
+  const source = new Uint8Array(80_000);
+  const kept = [];
+  for (let n = 0; n < 2500; n++) {
+    tx.trySend(source.subarray(n).fill(n));
+    const block = rx.tryRecv();
+    equal([block.byteOffset, block.buffer.byteLength], [0, 80_000 - n]);
+    if (n % 100 === 0) kept.push([n, block]);
+  }
+  for (const [n, block] of kept)
+    ok(
+      block.every((byte) => byte === (n & 255)),
+      `block ${n} changed`,
+    );
+});
