@@ -1,6 +1,6 @@
 // Prints what arrives on a channel of the topology named, when a receive runs out of stack midway.
 
-import * as ringway from 'ringway';
+import { codec, mpmc, mpsc, spmc, spsc } from 'ringway';
 
 /** Tries `receive` once, `frames` above the stack's limit, less `words`. Gives what it took. */
 function nearStackLimit(receive, frames, words) {
@@ -23,10 +23,10 @@ function nearStackLimit(receive, frames, words) {
   return taken;
 }
 
+const topology = { spsc, spmc, mpsc, mpmc }[process.argv[2]];
 const outcomes = new Set();
 for (let step = 0; step < 400; step++) {
-  const options = { codec: ringway.codec.string, maxMessageBytes: 8 };
-  const [tx, rx] = ringway[process.argv[2]].shared(4, options);
+  const [tx, rx] = topology.shared(4, { codec: codec.string, maxMessageBytes: 8 });
   // Compiling a function takes more stack than running it.
   tx.trySendMany(['first', '12345678', 'next']);
   const receive = () => rx.tryRecv();
