@@ -1,4 +1,5 @@
 import type { Operation } from './operation.js';
+import type { Endpoint } from './types.js';
 
 // A wake-up here does not tell a waiter to try again later: it runs the waiter's operation, and
 // settles its promise, in one synchronous step. So a value is never in flight between a queue and a
@@ -72,7 +73,7 @@ export class Line {
   }
 
   /** Pauses briefly before poll number `round` of a blocking call. False ends the polling. */
-  spin(_round: number, _timeout: number | undefined): boolean {
+  spin(_handle: Endpoint, _round: number, _timeout: number | undefined): boolean {
     return false;
   }
 

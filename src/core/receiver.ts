@@ -114,7 +114,8 @@ export abstract class BaseReceiver<T> extends Handle implements Receiver<T> {
     if (options !== undefined) checkBlock(options);
     let result = this.tryNow(operation);
     for (let round = 0; isEmpty(result); round++) {
-      if (!this.line.spin(round, options?.timeout)) return waitSync(operation, options, instead);
+      if (!this.line.spin(this, round, options?.timeout))
+        return waitSync(operation, options, instead);
       result = this.tryNow(operation);
     }
     return result;
@@ -122,7 +123,7 @@ export abstract class BaseReceiver<T> extends Handle implements Receiver<T> {
 
   // `runSync` for one value, without its allocation: a receiver that keeps up comes here often.
   protected recvBlocking(options?: BlockOptions): T {
-    for (let round = 0; this.line.spin(round, options?.timeout); round++) {
+    for (let round = 0; this.line.spin(this, round, options?.timeout); round++) {
       const value = this.tryRecv();
       if (!isEmpty(value)) return value;
     }

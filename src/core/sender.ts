@@ -79,7 +79,7 @@ export abstract class BaseSender<T> extends Handle implements Sender<T> {
     const send = new Send(this, values);
     if (options !== undefined) checkBlock(options);
     for (let round = 0; !send.tryNow(); round++) {
-      if (!this.line.spin(round, options?.timeout)) {
+      if (!this.line.spin(this, round, options?.timeout)) {
         waitSync(send, options, 'sendMany()');
         return;
       }
@@ -88,7 +88,7 @@ export abstract class BaseSender<T> extends Handle implements Sender<T> {
 
   /** The rest of `sendSync`, once `trySend` has found no room. */
   protected sendBlocking(value: T, options?: BlockOptions): void {
-    for (let round = 0; this.line.spin(round, options?.timeout); round++) {
+    for (let round = 0; this.line.spin(this, round, options?.timeout); round++) {
       if (this.isWorthRetrying(this.refusedSize) && this.trySend(value)) return;
     }
     waitSync(new Send(this, [value]), options, 'send()');

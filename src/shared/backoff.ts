@@ -41,11 +41,12 @@ export class Backoff {
     return true;
   }
 
-  /** Like `pauses`, for a thread that has just been woken and whose core others need. */
-  naps(): boolean {
-    if (this.capacity < Limit.NapCapacity || this.skips-- > 0) return false;
+  /** Like `pauses`, for a blocking call whose core others need. It does its own `report`. */
+  nap(queue: { readonly length: number }): void {
+    if (this.capacity < Limit.NapCapacity || this.skips-- > 0) return;
+    const before = queue.length;
     nap(Limit.NapMs);
-    return true;
+    this.report(Math.abs(queue.length - before));
   }
 
   /** Takes note of how much more the look after a pause found. */

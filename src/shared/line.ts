@@ -61,8 +61,9 @@ export class SharedLine extends Line {
     Atomics.notify(this.registration.words, this.registration.offset);
   }
 
-  override spin(round: number, timeout: number | undefined): boolean {
+  override spin(handle: Endpoint, round: number, timeout: number | undefined): boolean {
     if (timeout === 0 || !canBlock()) return false;
+    if (round === 0 && this.isCrowded && timeout === undefined) this.hangBack(handle);
     return this.spinner.again(round, this.isCrowded ? CROWDED : BLOCKING, timeout);
   }
 
@@ -91,8 +92,7 @@ export class SharedLine extends Line {
 
   private hangBack(handle: Endpoint): void {
     this.backoff ??= new Backoff(handle.capacity);
-    const before = handle.length;
-    if (this.backoff.naps()) this.backoff.report(Math.abs(handle.length - before));
+    this.backoff.nap(handle);
   }
 
   private readonly poll = (): void => {
