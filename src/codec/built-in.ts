@@ -26,7 +26,7 @@ export interface Layout extends Format {
   readonly inline?: Inline;
 }
 
-export interface Inline {
+interface Inline {
   /** A condition under which `put` can write `value`. */
   readonly fits: string;
   readonly put: string;

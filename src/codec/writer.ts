@@ -5,7 +5,7 @@ import { isLittleEndian } from './platform.js';
 import { writeShort } from './short-text.js';
 import { encodeText, textSize } from './text.js';
 
-export const enum Size {
+const enum Size {
   Initial = 4096,
   /** Spare bytes past `capacity`. Generated code writes up to this much between checks. */
   Slack = 8192,

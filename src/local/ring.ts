@@ -17,10 +17,8 @@ export class Ring<T> {
   constructor(private readonly keep: number) {}
 
   push(value: T): void {
-    const { length } = this;
-    if (length > this.mask) this.grow();
-    this.items[(this.head + length) & this.mask] = value;
-    this.length = (length + 1) | 0;
+    if (this.length > this.mask) this.grow();
+    this.items[(this.head + this.length++) & this.mask] = value;
   }
 
   /** The ring must not be empty. */
@@ -29,8 +27,7 @@ export class Ring<T> {
     const value = items[head] as T;
     items[head] = undefined;
     this.head = (head + 1) & this.mask;
-    this.length = (this.length - 1) | 0;
-    if (this.length === this.shrinkAt) this.resize(items.length / 2);
+    if (--this.length === this.shrinkAt) this.resize(items.length / 2);
     return value;
   }
 
