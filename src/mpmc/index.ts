@@ -4,7 +4,7 @@ import { CloneableQueueSender, Queue } from '../local/queue.js';
 import { boundedQueue } from '../local/rendezvous.js';
 import { createShared, type FlavorOf } from '../shared/flavor.js';
 import { type SharedOptions, specOf } from '../shared/spec.js';
-import { StampSender, stampRingWords } from '../shared/stamp-handles.js';
+import { StampSender, stampRingWords } from '../shared/stamp/handles.js';
 import type { SharedConstructor } from '../shared/types.js';
 import { CloneableQueueReceiver } from './local.js';
 import { rendezvousWords } from './party.js';

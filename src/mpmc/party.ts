@@ -4,7 +4,7 @@ import { EMPTY } from '../core/types.js';
 import { cellWords } from '../shared/cells.js';
 import type { SharedChannel } from '../shared/channel.js';
 import { GateNumber, Header, Side, Size } from '../shared/layout.js';
-import type { Seat } from '../shared/seat.js';
+import type { Seat } from '../shared/ownership/seat.js';
 import type { Spec } from '../shared/spec.js';
 
 // A rendezvous between threads. Each seat has a cell for one message, and a word that says who may

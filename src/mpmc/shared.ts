@@ -1,5 +1,5 @@
-import { StampReceiver } from '../shared/stamp-handles.js';
-import { StampWord } from '../shared/stamp-ring.js';
+import { StampReceiver } from '../shared/stamp/handles.js';
+import { StampWord } from '../shared/stamp/ring.js';
 
 /** One of many receivers that compete for the messages of a stamp ring. */
 export class CompetingReceiver<T> extends StampReceiver<T> {

@@ -4,7 +4,7 @@ import { CloneableQueueSender, Queue, QueueReceiver } from '../local/queue.js';
 import { boundedQueue } from '../local/rendezvous.js';
 import { createShared, type FlavorOf } from '../shared/flavor.js';
 import { type SharedOptions, specOf } from '../shared/spec.js';
-import { StampReceiver, StampSender, stampRingWords } from '../shared/stamp-handles.js';
+import { StampReceiver, StampSender, stampRingWords } from '../shared/stamp/handles.js';
 import type { SharedConstructor } from '../shared/types.js';
 
 type Ends<T> = [Sender<T> & Cloneable, Receiver<T>];

@@ -1,8 +1,8 @@
 import { workerData } from 'node:worker_threads';
 import { Holding } from '../shared/layout.js';
-import { ReasonFormat } from '../shared/reason.js';
-import { abandon, announce, recordReason, seatsHeld } from '../shared/release.js';
-import type { TokenData } from '../shared/token.js';
+import { ReasonFormat } from '../shared/ownership/reason.js';
+import { abandon, announce, recordReason, seatsHeld } from '../shared/ownership/release.js';
+import type { TokenData } from '../shared/ownership/token.js';
 
 /** The key of `workerData` under which `spawn` tells the worker what to run and what it holds. */
 export const ENVELOPE = 'ringway.spawn';

@@ -1,6 +1,13 @@
 import type { Worker } from 'node:worker_threads';
 import { WorkerDiedError } from '../core/errors.js';
-import { dataOf, isHeldBelow, isLive, nest, revoke, type Token } from '../shared/token.js';
+import {
+  dataOf,
+  isHeldBelow,
+  isLive,
+  nest,
+  revoke,
+  type Token,
+} from '../shared/ownership/token.js';
 import { deathNotice, disown } from './bootstrap.js';
 
 /** What to do when each linked worker ends. One set of listeners serves all its tokens. */

@@ -1,4 +1,4 @@
-import { isToken } from '../shared/token.js';
+import { isToken } from '../shared/ownership/token.js';
 
 /**
  * Copies the plain objects and arrays in `data`, cycles included, and passes every other object to

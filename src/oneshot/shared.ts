@@ -3,8 +3,8 @@ import { EMPTY } from '../core/types.js';
 import { cellWords } from '../shared/cells.js';
 import { FillingReceiver } from '../shared/fill.js';
 import { Header, Side } from '../shared/layout.js';
-import { announce } from '../shared/release.js';
-import type { Seat } from '../shared/seat.js';
+import { announce } from '../shared/ownership/release.js';
+import type { Seat } from '../shared/ownership/seat.js';
 import { SharedSender } from '../shared/sender.js';
 import type { Spec } from '../shared/spec.js';
 

@@ -1,9 +1,9 @@
 import { Memory } from '../codec/memory.js';
 import type { Wire } from '../codec/types.js';
-import { Gate } from './gate.js';
 import { GateNumber, Header, Side, Size } from './layout.js';
 import type { Spec } from './spec.js';
-import { joinThread, type Lines, leaveThread, newLines } from './thread.js';
+import { Gate } from './waiting/gate.js';
+import { joinThread, type Lines, leaveThread, newLines } from './waiting/thread.js';
 
 /** Offsets in bytes must stay 32-bit integers. */
 const MAX_BYTES = 0x7fffffff;

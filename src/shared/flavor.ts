@@ -2,9 +2,9 @@ import type { Codec, Wire } from '../codec/types.js';
 import { wireOf } from '../codec/wire.js';
 import { SharedChannel } from './channel.js';
 import { Side } from './layout.js';
-import { Seat } from './seat.js';
+import { Seat } from './ownership/seat.js';
+import type { SharedHandle } from './ownership/transfer.js';
 import type { Spec } from './spec.js';
-import type { SharedHandle } from './transfer.js';
 
 /** A kind of shared channel: how much memory its body takes, and the classes of its handles. */
 interface Flavor {

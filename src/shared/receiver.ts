@@ -5,14 +5,13 @@ import type { Line } from '../core/line.js';
 import { BaseReceiver } from '../core/receiver.js';
 import { EMPTY } from '../core/types.js';
 import type { SharedChannel } from './channel.js';
-import type { Gate } from './gate.js';
 import { GateNumber, Header, Side } from './layout.js';
-import { SharedLine, type Sleeper } from './line.js';
-import { announce } from './release.js';
-import type { Seat, Tidy } from './seat.js';
-import type { Token } from './token.js';
-
-import { tokenFor } from './transfer.js';
+import { announce } from './ownership/release.js';
+import type { Seat, Tidy } from './ownership/seat.js';
+import type { Token } from './ownership/token.js';
+import { tokenFor } from './ownership/transfer.js';
+import type { Gate } from './waiting/gate.js';
+import { SharedLine, type Sleeper } from './waiting/line.js';
 
 /** What every receiver in shared memory has. It checks the version as `sender.ts` describes. */
 export abstract class SharedReceiver<T> extends BaseReceiver<T> implements Sleeper {

@@ -5,13 +5,12 @@ import type { Closure } from '../core/handle.js';
 import type { Line } from '../core/line.js';
 import { BaseSender } from '../core/sender.js';
 import type { SharedChannel } from './channel.js';
-import type { Gate } from './gate.js';
 import { GateNumber, Header, Side } from './layout.js';
-import { SharedLine, type Sleeper } from './line.js';
-import type { Seat, Tidy } from './seat.js';
-import type { Token } from './token.js';
-
-import { tokenFor } from './transfer.js';
+import type { Seat, Tidy } from './ownership/seat.js';
+import type { Token } from './ownership/token.js';
+import { tokenFor } from './ownership/transfer.js';
+import type { Gate } from './waiting/gate.js';
+import { SharedLine, type Sleeper } from './waiting/line.js';
 
 // Every call on a shared handle starts by comparing `Header.Version` with the version it last saw,
 // in a plain read. That read may be stale only while it races with the change, when either answer is

@@ -1,7 +1,7 @@
 import type { NumericCodec } from '../codec/types.js';
 import type { BlockOptions, Receiver, Sender, WaitOptions } from '../core/types.js';
+import type { Shared } from './ownership/token.js';
 import type { SharedOptions } from './spec.js';
-import type { Shared } from './token.js';
 
 /** A receiver with a numeric codec. It can fill a typed array of kind `A`, from its start. */
 export interface NumericReceiver<T, A> extends Receiver<T> {

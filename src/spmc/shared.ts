@@ -1,8 +1,8 @@
-import { CursorReceiver } from '../shared/cursor-receiver.js';
-import { Cursor, CursorRing } from '../shared/cursor-ring.js';
-import { SharedLine } from '../shared/line.js';
-import { announce } from '../shared/release.js';
-import type { Seat } from '../shared/seat.js';
+import { CursorReceiver } from '../shared/cursor/receiver.js';
+import { Cursor, CursorRing } from '../shared/cursor/ring.js';
+import { announce } from '../shared/ownership/release.js';
+import type { Seat } from '../shared/ownership/seat.js';
+import { SharedLine } from '../shared/waiting/line.js';
 
 /** One of many readers of a cursor ring. The sender keeps behind the slowest. */
 export class SharedBroadcastReceiver<T> extends CursorReceiver<T> {

@@ -1,8 +1,8 @@
 import type { ScalarArray } from '../codec/scalar.js';
 import type { BlockOptions, EMPTY } from '../core/types.js';
-import { CursorReceiver } from '../shared/cursor-receiver.js';
-import { Cursor } from '../shared/cursor-ring.js';
-import { ScalarSender } from '../shared/cursor-scalars.js';
+import { CursorReceiver } from '../shared/cursor/receiver.js';
+import { Cursor } from '../shared/cursor/ring.js';
+import { ScalarSender } from '../shared/cursor/scalars.js';
 import { Header } from '../shared/layout.js';
 
 // A double costs little more than its one atomic, so here even a call shows, and each call boxes it.

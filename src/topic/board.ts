@@ -2,7 +2,7 @@ import { Scalar } from '../codec/scalar.js';
 import type { SharedChannel } from '../shared/channel.js';
 import { GateNumber, Side } from '../shared/layout.js';
 import type { Spec } from '../shared/spec.js';
-import { StampRing, StampWord } from '../shared/stamp-ring.js';
+import { StampRing, StampWord } from '../shared/stamp/ring.js';
 import { Subscriptions } from './subscriptions.js';
 
 // Topics between threads. For each receiver's seat the body holds

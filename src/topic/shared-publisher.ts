@@ -1,7 +1,7 @@
 import { withUnsent } from '../core/sender.js';
 import { Header, Side } from '../shared/layout.js';
 import { SharedSender } from '../shared/sender.js';
-import { Claim, StampWriter } from '../shared/stamp-writer.js';
+import { Claim, StampWriter } from '../shared/stamp/writer.js';
 import {
   editionOf,
   mailboxOf,

@@ -1,12 +1,12 @@
 import { Scalar } from '../codec/scalar.js';
 import type { Line } from '../core/line.js';
 import { type EMPTY, isEmpty } from '../core/types.js';
-import type { Gate } from '../shared/gate.js';
 import { Header, type Side } from '../shared/layout.js';
-import { SharedLine } from '../shared/line.js';
-import { issueTicket, type Seat } from '../shared/seat.js';
-import { StampReceiver } from '../shared/stamp-handles.js';
-import { StampReader } from '../shared/stamp-reader.js';
+import { issueTicket, type Seat } from '../shared/ownership/seat.js';
+import { StampReceiver } from '../shared/stamp/handles.js';
+import { StampReader } from '../shared/stamp/reader.js';
+import type { Gate } from '../shared/waiting/gate.js';
+import { SharedLine } from '../shared/waiting/line.js';
 import { mailboxOf, type Notice, post, readNotice, TopicWord, tidyMailboxes } from './board.js';
 import { EnvelopeReader, STRAY } from './envelope.js';
 import type { Envelope, Subscriptions } from './subscriptions.js';

@@ -2,7 +2,7 @@ import type { Wire } from '../codec/types.js';
 import { cellWords } from '../shared/cells.js';
 import type { SharedChannel } from '../shared/channel.js';
 import { GateNumber, Side, Size, wordsFor } from '../shared/layout.js';
-import { isHeld, type Seat } from '../shared/seat.js';
+import { isHeld, type Seat } from '../shared/ownership/seat.js';
 import type { Spec } from '../shared/spec.js';
 
 // The latest value, between threads.

@@ -2,9 +2,9 @@ import type { Closure } from '../core/handle.js';
 import type { EMPTY } from '../core/types.js';
 import { FillingReceiver } from '../shared/fill.js';
 import { GateNumber, Header, Side } from '../shared/layout.js';
-import { SharedLine } from '../shared/line.js';
-import type { Seat } from '../shared/seat.js';
+import type { Seat } from '../shared/ownership/seat.js';
 import { SharedSender } from '../shared/sender.js';
+import { SharedLine } from '../shared/waiting/line.js';
 import { Cells, WatchWord } from './cells.js';
 
 export class SharedWatchSender<T> extends SharedSender<T> {

@@ -2,10 +2,10 @@ import { attach } from 'ringway';
 import { Memory } from '../../src/codec/memory.ts';
 import { Scalar } from '../../src/codec/scalar.ts';
 import { offsetsOf } from '../../src/shared/channel.ts';
-import { Cursor, CursorRing } from '../../src/shared/cursor-ring.ts';
+import { Cursor, CursorRing } from '../../src/shared/cursor/ring.ts';
 import { Header, Side, wordsFor } from '../../src/shared/layout.ts';
 import { Slots, slotCount } from '../../src/shared/slots.ts';
-import { StampWord } from '../../src/shared/stamp-ring.ts';
+import { StampWord } from '../../src/shared/stamp/ring.ts';
 
 /** Rewrites a new channel as if it had run until its cursors were `short` messages from `wrap`. */
 export function startAt(ends, wrap, short) {

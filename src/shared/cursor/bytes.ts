@@ -1,12 +1,12 @@
-import { bytesWire } from '../codec/bytes.js';
-import type { InPlace, Wire } from '../codec/types.js';
-import type { ClosedError } from '../core/errors.js';
-import { withUnsent } from '../core/sender.js';
-import { type BlockOptions, isEmpty } from '../core/types.js';
-import { Cursor, distance } from './cursor-ring.js';
-import { CursorSender } from './cursor-sender.js';
-import { align, Header } from './layout.js';
-import { Warm } from './slots.js';
+import { bytesWire } from '../../codec/bytes.js';
+import type { InPlace, Wire } from '../../codec/types.js';
+import type { ClosedError } from '../../core/errors.js';
+import { withUnsent } from '../../core/sender.js';
+import { type BlockOptions, isEmpty } from '../../core/types.js';
+import { align, Header } from '../layout.js';
+import { Warm } from '../slots.js';
+import { Cursor, distance } from './ring.js';
+import { CursorSender } from './sender.js';
 
 /** When a message is encoded straight into the ring, and not measured first. */
 const enum InPlaceFrom {

@@ -1,4 +1,4 @@
-import { GateBit } from './layout.js';
+import { GateBit } from '../layout.js';
 
 /**
  * A word to sleep on. No wake-up is lost, because both sides write first and look second:

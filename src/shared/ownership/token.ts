@@ -1,8 +1,8 @@
-import { show } from '../core/options.js';
-import { Header, Holding, SeatWord, type Side } from './layout.js';
+import { show } from '../../core/options.js';
+import { Header, Holding, SeatWord, type Side } from '../layout.js';
+import type { Spec } from '../spec.js';
 import { encodeReason } from './reason.js';
 import { abandon, announce, recordReason, seatsHeld } from './release.js';
-import type { Spec } from './spec.js';
 
 declare const handleType: unique symbol;
 

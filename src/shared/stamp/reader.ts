@@ -1,10 +1,10 @@
-import { loadScalar, Scalar } from '../codec/scalar.js';
-import type { Wire } from '../codec/types.js';
-import { EMPTY } from '../core/types.js';
-import { Backoff, giveWay } from './backoff.js';
-import { Stamp, type StampRing } from './stamp-ring.js';
+import { loadScalar, Scalar } from '../../codec/scalar.js';
+import type { Wire } from '../../codec/types.js';
+import { EMPTY } from '../../core/types.js';
+import { Backoff, giveWay } from '../waiting/backoff.js';
+import { Stamp, type StampRing } from './ring.js';
 
-/** One receiver's way out of the ring that `stamp-ring.ts` describes. */
+/** One receiver's way out of the ring that `ring.ts` describes. */
 export class StampReader<T> {
   /** The head has reached `End`. */
   isAtEnd = false;

@@ -1,5 +1,5 @@
-import { ClosedError } from '../core/errors.js';
-import type { Handle } from '../core/handle.js';
+import { ClosedError } from '../../core/errors.js';
+import type { Handle } from '../../core/handle.js';
 import type { Seat } from './seat.js';
 import { LAYOUT, lineages, type Token, type TokenData } from './token.js';
 

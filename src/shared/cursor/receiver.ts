@@ -1,15 +1,15 @@
-import { loadScalar, Scalar, type ScalarArray } from '../codec/scalar.js';
-import type { Line } from '../core/line.js';
-import { type BlockOptions, type EMPTY, isEmpty } from '../core/types.js';
-import { Backoff } from './backoff.js';
-import { Cursor, CursorRing, distance, loadCursor, proposeEnd } from './cursor-ring.js';
-import { FillingReceiver } from './fill.js';
-import type { Gate } from './gate.js';
-import { GateNumber, Header } from './layout.js';
-import type { Seat } from './seat.js';
-import { Slots } from './slots.js';
+import { loadScalar, Scalar, type ScalarArray } from '../../codec/scalar.js';
+import type { Line } from '../../core/line.js';
+import { type BlockOptions, type EMPTY, isEmpty } from '../../core/types.js';
+import { FillingReceiver } from '../fill.js';
+import { GateNumber, Header } from '../layout.js';
+import type { Seat } from '../ownership/seat.js';
+import { Slots } from '../slots.js';
+import { Backoff } from '../waiting/backoff.js';
+import type { Gate } from '../waiting/gate.js';
+import { Cursor, CursorRing, distance, loadCursor, proposeEnd } from './ring.js';
 
-/** A receiving end of the ring that `cursor-ring.ts` describes. */
+/** A receiving end of the ring that `ring.ts` describes. */
 export class CursorReceiver<T> extends FillingReceiver<T> {
   protected readonly slots: Slots;
   private readonly backoff = new Backoff(this.capacity);

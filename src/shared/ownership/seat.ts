@@ -1,7 +1,7 @@
-import { ClosedError } from '../core/errors.js';
-import { type Closure, channelClosed } from '../core/handle.js';
-import type { SharedChannel } from './channel.js';
-import { Header, Holding, SeatWord, Side, Size } from './layout.js';
+import { ClosedError } from '../../core/errors.js';
+import { type Closure, channelClosed } from '../../core/handle.js';
+import type { SharedChannel } from '../channel.js';
+import { Header, Holding, SeatWord, Side, Size } from '../layout.js';
 import { encodeReason, readReason } from './reason.js';
 import { announce, recordReason } from './release.js';
 

@@ -1,4 +1,4 @@
-import { any } from '../codec/any/index.js';
+import { any } from '../../codec/any/index.js';
 import {
   AbortError,
   ChannelError,
@@ -9,9 +9,9 @@ import {
   MessageTooLargeError,
   TimeoutError,
   WorkerDiedError,
-} from '../core/errors.js';
-import type { Closure } from '../core/handle.js';
-import { Header, ReasonState, type Side, Size } from './layout.js';
+} from '../../core/errors.js';
+import type { Closure } from '../../core/handle.js';
+import { Header, ReasonState, type Side, Size } from '../layout.js';
 
 /**
  * A reason as plain data. Structured cloning would strip an error of its class, name and `code`,

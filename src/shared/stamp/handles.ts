@@ -1,17 +1,17 @@
-import { isScalar, Scalar, scalarError, storeScalar } from '../codec/scalar.js';
-import type { Wire } from '../codec/types.js';
-import type { Line } from '../core/line.js';
-import { checked, withUnsent } from '../core/sender.js';
-import { type EMPTY, isEmpty } from '../core/types.js';
-import { FillingReceiver } from './fill.js';
-import type { Gate } from './gate.js';
-import { Header, Side } from './layout.js';
-import type { Seat } from './seat.js';
-import { SharedSender } from './sender.js';
-import type { Spec } from './spec.js';
-import { StampReader } from './stamp-reader.js';
-import { StampRing, StampWord } from './stamp-ring.js';
-import { Claim, StampWriter } from './stamp-writer.js';
+import { isScalar, Scalar, scalarError, storeScalar } from '../../codec/scalar.js';
+import type { Wire } from '../../codec/types.js';
+import type { Line } from '../../core/line.js';
+import { checked, withUnsent } from '../../core/sender.js';
+import { type EMPTY, isEmpty } from '../../core/types.js';
+import { FillingReceiver } from '../fill.js';
+import { Header, Side } from '../layout.js';
+import type { Seat } from '../ownership/seat.js';
+import { SharedSender } from '../sender.js';
+import type { Spec } from '../spec.js';
+import type { Gate } from '../waiting/gate.js';
+import { StampReader } from './reader.js';
+import { StampRing, StampWord } from './ring.js';
+import { Claim, StampWriter } from './writer.js';
 
 export function stampRingWords(spec: Spec, wire: Wire<unknown>): number {
   return StampRing.words(spec, wire.scalar);

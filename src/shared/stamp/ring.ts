@@ -1,9 +1,9 @@
-import { Scalar } from '../codec/scalar.js';
-import type { SharedChannel } from './channel.js';
-import type { Gate } from './gate.js';
-import { align, GateNumber, wordsFor } from './layout.js';
-import { Slots, slotCount } from './slots.js';
-import type { Spec } from './spec.js';
+import { Scalar } from '../../codec/scalar.js';
+import type { SharedChannel } from '../channel.js';
+import { align, GateNumber, wordsFor } from '../layout.js';
+import { Slots, slotCount } from '../slots.js';
+import type { Spec } from '../spec.js';
+import type { Gate } from '../waiting/gate.js';
 
 // The ring for many senders: `mpsc`, `mpmc`, `oneshot`, and each mailbox of a `topic`.
 //

@@ -1,4 +1,4 @@
-import { GateBit, Header, Holding, ReasonState, SeatWord, type Side, Size } from './layout.js';
+import { GateBit, Header, Holding, ReasonState, SeatWord, type Side, Size } from '../layout.js';
 
 // The steps that let go of seats. Any of them may be cut short by a kill and then run again.
 //

@@ -1,12 +1,12 @@
-import { Backoff } from './backoff.js';
-import { Cursor, CursorRing, distance, loadTail, proposeEnd } from './cursor-ring.js';
-import type { Gate } from './gate.js';
-import { GateNumber, Header, Side } from './layout.js';
-import type { Seat } from './seat.js';
-import { SharedSender } from './sender.js';
-import { Slots } from './slots.js';
+import { GateNumber, Header, Side } from '../layout.js';
+import type { Seat } from '../ownership/seat.js';
+import { SharedSender } from '../sender.js';
+import { Slots } from '../slots.js';
+import { Backoff } from '../waiting/backoff.js';
+import type { Gate } from '../waiting/gate.js';
+import { Cursor, CursorRing, distance, loadTail, proposeEnd } from './ring.js';
 
-/** The sending end of the ring that `cursor-ring.ts` describes. Subclasses fill its slots. */
+/** The sending end of the ring that `ring.ts` describes. Subclasses fill its slots. */
 export abstract class CursorSender<T> extends SharedSender<T> {
   protected readonly slots: Slots;
   private readonly backoff = new Backoff(this.capacity);

@@ -1,4 +1,4 @@
-import { MAX_DELAY_MS } from '../core/timer.js';
+import { MAX_DELAY_MS } from '../../core/timer.js';
 
 // `Atomics.waitAsync` keeps no runtime alive, so one timer, which does nothing, stands in for all
 // the sleeping lines of a thread. It uses the real timers, taken before a test can replace them.

@@ -1,10 +1,10 @@
-import { isScalar, Scalar, scalarError, storeScalar } from '../codec/scalar.js';
-import { checked, withUnsent } from '../core/sender.js';
-import { Cursor } from './cursor-ring.js';
-import { CursorSender } from './cursor-sender.js';
-import { isSameKind } from './fill.js';
-import { Header } from './layout.js';
-import { Warm } from './slots.js';
+import { isScalar, Scalar, scalarError, storeScalar } from '../../codec/scalar.js';
+import { checked, withUnsent } from '../../core/sender.js';
+import { isSameKind } from '../fill.js';
+import { Header } from '../layout.js';
+import { Warm } from '../slots.js';
+import { Cursor } from './ring.js';
+import { CursorSender } from './sender.js';
 
 /** The sender of a cursor ring whose messages live in their slots. */
 export class ScalarSender<T> extends CursorSender<T> {

@@ -1,5 +1,5 @@
-import { coreCount, pause } from '../core/idle.js';
-import { now } from '../core/pace.js';
+import { coreCount, pause } from '../../core/idle.js';
+import { now } from '../../core/pace.js';
 
 const enum Limit {
   /** Longer than a sleeping thread takes to wake, or two threads that both slept would stay so. */

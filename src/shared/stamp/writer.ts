@@ -1,10 +1,10 @@
-import { Scalar } from '../codec/scalar.js';
-import type { Wire } from '../codec/types.js';
-import { Backoff, giveWay } from './backoff.js';
-import { align, Header, Side, Size } from './layout.js';
-import { isHeld, type Seat } from './seat.js';
-import { Warm } from './slots.js';
-import { claimOf, Stamp, type StampRing, StampWord } from './stamp-ring.js';
+import { Scalar } from '../../codec/scalar.js';
+import type { Wire } from '../../codec/types.js';
+import { align, Header, Side, Size } from '../layout.js';
+import { isHeld, type Seat } from '../ownership/seat.js';
+import { Warm } from '../slots.js';
+import { Backoff, giveWay } from '../waiting/backoff.js';
+import { claimOf, Stamp, type StampRing, StampWord } from './ring.js';
 
 export const enum Claim {
   Taken,
@@ -12,7 +12,7 @@ export const enum Claim {
   Sealed,
 }
 
-/** One sender's way into the ring that `stamp-ring.ts` describes. */
+/** One sender's way into the ring that `ring.ts` describes. */
 export class StampWriter {
   /** The position of the last claim, the place in memory for its bytes, and where they end. */
   position = 0;

@@ -1,4 +1,4 @@
-import { coreCount, nap, pause } from '../core/idle.js';
+import { coreCount, nap, pause } from '../../core/idle.js';
 
 const enum Limit {
   /** With this many messages or places in hand, there is no need to hang back. */

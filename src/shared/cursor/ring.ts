@@ -1,6 +1,6 @@
-import type { Wire } from '../codec/types.js';
-import { Slots } from './slots.js';
-import type { Spec } from './spec.js';
+import type { Wire } from '../../codec/types.js';
+import { Slots } from '../slots.js';
+import type { Spec } from '../spec.js';
 
 // The ring for one sender: `spsc`, and `spmc`, where each receiver reads every message.
 //

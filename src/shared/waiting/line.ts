@@ -1,8 +1,8 @@
-import { canBlock, coreCount } from '../core/idle.js';
-import { isServing, Line } from '../core/line.js';
-import type { Operation } from '../core/operation.js';
-import { now } from '../core/pace.js';
-import type { Endpoint } from '../core/types.js';
+import { canBlock, coreCount } from '../../core/idle.js';
+import { isServing, Line } from '../../core/line.js';
+import type { Operation } from '../../core/operation.js';
+import { now } from '../../core/pace.js';
+import type { Endpoint } from '../../core/types.js';
 import { Backoff } from './backoff.js';
 import type { Gate } from './gate.js';
 import { keepAlive, letExit } from './keep-alive.js';
