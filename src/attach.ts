@@ -1,4 +1,4 @@
-import { reviveCodec } from './codec/describe.js';
+import { reviveCodec } from './codec/declared/describe.js';
 import type { Codec } from './codec/types.js';
 import { wireOf } from './codec/wire.js';
 import { ClosedError } from './core/errors.js';

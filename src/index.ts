@@ -1,5 +1,5 @@
 export { attach } from './attach.js';
-export { describeCodec, reviveCodec } from './codec/describe.js';
+export { describeCodec, reviveCodec } from './codec/declared/describe.js';
 export { codec } from './codec/index.js';
 export type { Codec, CodecDescription, Infer, NumericCodec } from './codec/types.js';
 export {

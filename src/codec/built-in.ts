@@ -2,12 +2,12 @@ import { EncodeError } from '../core/errors.js';
 import { readAny } from './any/decode.js';
 import { damaged, decodeError } from './failure.js';
 import { Limit } from './format.js';
-import { RingEncoder } from './in-place.js';
-import type { Memory } from './memory.js';
+import { RingEncoder } from './io/in-place.js';
+import type { Memory } from './io/memory.js';
+import { Reader } from './io/reader.js';
+import { type Put, stage, staged } from './io/staging.js';
 import { nodeBuffer } from './platform.js';
-import { Reader } from './reader.js';
 import { Scalar } from './scalar.js';
-import { type Put, stage, staged } from './staging.js';
 import type { Codec, CodecDescription, InPlace, Wire } from './types.js';
 
 /** Reads the next value of a message. */

@@ -1,4 +1,4 @@
-import { Memory } from './memory.js';
+import { Memory } from './io/memory.js';
 import { isLittleEndian } from './platform.js';
 
 /** A shape or a struct gets code of its own after this many uses, so rare ones never pay for it. */

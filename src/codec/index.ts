@@ -1,9 +1,9 @@
 import { any } from './any/index.js';
-import { bytes } from './bytes.js';
-import { array, optional } from './composite.js';
-import { bool, f32, f64, i8, i16, i32, i64, u8, u16, u32, u64 } from './numeric.js';
-import { string } from './string.js';
-import { struct } from './struct.js';
+import { bytes } from './declared/bytes.js';
+import { array, optional } from './declared/composite.js';
+import { bool, f32, f64, i8, i16, i32, i64, u8, u16, u32, u64 } from './declared/numeric.js';
+import { string } from './declared/string.js';
+import { struct } from './declared/struct.js';
 
 /** The built-in codecs, for the `codec` option of a shared channel. */
 export const codec = {

@@ -1,5 +1,5 @@
 import { encodeError, mismatch } from './failure.js';
-import type { Memory } from './memory.js';
+import type { Memory } from './io/memory.js';
 
 // These functions switch on the kind where a method per kind would read better. Each typed array
 // gets an access site of its own that way, which stays fast however many kinds a program uses.

@@ -1,4 +1,4 @@
-import type { Memory } from './memory.js';
+import type { Memory } from './io/memory.js';
 import type { Scalar } from './scalar.js';
 
 /** Turns values into bytes and back. Write your own to plug in another format. */

@@ -1,6 +1,6 @@
 import { any } from './any/index.js';
 import { builtInOf } from './built-in.js';
-import { assertCodec, CustomWire } from './custom.js';
+import { assertCodec, CustomWire } from './declared/custom.js';
 import type { Codec, Wire } from './types.js';
 
 /** How a ring drives `codec`, which is `codec.any` by default. */

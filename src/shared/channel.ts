@@ -1,4 +1,4 @@
-import { Memory } from '../codec/memory.js';
+import { Memory } from '../codec/io/memory.js';
 import type { Wire } from '../codec/types.js';
 import { GateNumber, Header, Side, Size } from './layout.js';
 import type { Spec } from './spec.js';

@@ -1,4 +1,4 @@
-import type { Memory } from '../codec/memory.js';
+import type { Memory } from '../codec/io/memory.js';
 import type { Wire } from '../codec/types.js';
 import type { ClosedError } from '../core/errors.js';
 import type { Closure } from '../core/handle.js';

@@ -1,4 +1,4 @@
-import type { Memory } from '../codec/memory.js';
+import type { Memory } from '../codec/io/memory.js';
 import { Scalar, type ScalarArray, scalarView } from '../codec/scalar.js';
 import { align, powerOfTwo, wordsFor } from './layout.js';
 import type { Spec } from './spec.js';

@@ -1,4 +1,4 @@
-import { describeCodec } from '../codec/describe.js';
+import { describeCodec } from '../codec/declared/describe.js';
 import type { Codec, CodecDescription } from '../codec/types.js';
 import { checkInteger, checkOverflow } from '../core/options.js';
 import type { Overflow } from '../core/types.js';

@@ -1,4 +1,4 @@
-import type { Memory } from '../codec/memory.js';
+import type { Memory } from '../codec/io/memory.js';
 import type { Wire } from '../codec/types.js';
 import { EncodeError } from '../core/errors.js';
 import { align } from '../shared/layout.js';

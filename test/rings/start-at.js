@@ -1,5 +1,5 @@
 import { attach } from 'ringway';
-import { Memory } from '../../src/codec/memory.ts';
+import { Memory } from '../../src/codec/io/memory.ts';
 import { Scalar } from '../../src/codec/scalar.ts';
 import { offsetsOf } from '../../src/shared/channel.ts';
 import { Cursor, CursorRing } from '../../src/shared/cursor/ring.ts';

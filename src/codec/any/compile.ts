@@ -11,8 +11,8 @@ import {
   quote,
   storeSource,
 } from '../generate.js';
-import type { Reader } from '../reader.js';
-import { readShort, writeShort } from '../short-text.js';
+import type { Reader } from '../io/reader.js';
+import { readShort, writeShort } from '../text/short-text.js';
 import type { Encoder } from './encode.js';
 import type { Shape } from './shape.js';
 

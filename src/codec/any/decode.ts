@@ -1,7 +1,7 @@
 import { damaged } from '../failure.js';
 import { ERROR_KINDS, ErrorPart, Limit, Tag, VIEW_KINDS } from '../format.js';
 import { canGenerate, Warm } from '../generate.js';
-import type { Reader } from '../reader.js';
+import type { Reader } from '../io/reader.js';
 import { Compiled, compileReader } from './compile.js';
 import { likelyShape, readShape, type Shape } from './shape.js';
 

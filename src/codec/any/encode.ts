@@ -1,7 +1,7 @@
 import { Refusal, under } from '../failure.js';
 import { Limit, Tag } from '../format.js';
 import { canGenerate, Warm } from '../generate.js';
-import { Writer } from '../writer.js';
+import { Writer } from '../io/writer.js';
 import { Compiled, compileWriter, type WriteRecord } from './compile.js';
 import { builtInWriter, writeView } from './encode-built-in.js';
 import { assertNotProxy, assertOrdinary, kindOf } from './inspect.js';

@@ -1,8 +1,8 @@
 import { emptySlots } from '../../core/slots.js';
 import { damaged } from '../failure.js';
 import { Limit, Tag } from '../format.js';
-import type { Reader } from '../reader.js';
-import { encodeText } from '../text.js';
+import type { Reader } from '../io/reader.js';
+import { encodeText } from '../text/text.js';
 import type { ReadRecord, WriteRecord } from './compile.js';
 
 const enum Cache {

@@ -1,4 +1,4 @@
-import { bytesWire } from '../../codec/bytes.js';
+import { bytesWire } from '../../codec/declared/bytes.js';
 import type { InPlace, Wire } from '../../codec/types.js';
 import type { ClosedError } from '../../core/errors.js';
 import { withUnsent } from '../../core/sender.js';

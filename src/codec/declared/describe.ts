@@ -1,8 +1,8 @@
-import { any } from './any/index.js';
-import { builtInOf } from './built-in.js';
+import { any } from '../any/index.js';
+import { builtInOf } from '../built-in.js';
+import { codec as codecs } from '../index.js';
+import type { Codec, CodecDescription } from '../types.js';
 import { assertCodec } from './custom.js';
-import { codec as codecs } from './index.js';
-import type { Codec, CodecDescription } from './types.js';
 
 /** `codec` as JSON data, to store or send beside its bytes. A codec of your own is only marked. */
 export function describeCodec(codec: Codec<unknown> = any): CodecDescription {

@@ -1,8 +1,8 @@
-import { putAny } from './any/encode.js';
-import { encodeError, Oversize } from './failure.js';
+import { putAny } from '../any/encode.js';
+import { encodeError, Oversize } from '../failure.js';
+import type { InPlace } from '../types.js';
 import type { Memory } from './memory.js';
 import { type Put, Stage } from './staging.js';
-import type { InPlace } from './types.js';
 
 /**
  * Encodes straight into a ring, which saves a third of a small message's cost. If the message outgrows

@@ -1,9 +1,9 @@
-import { Oversize } from './failure.js';
-import { Limit, Tag } from './format.js';
+import { Oversize } from '../failure.js';
+import { Limit, Tag } from '../format.js';
+import { isLittleEndian } from '../platform.js';
+import { writeShort } from '../text/short-text.js';
+import { encodeText, textSize } from '../text/text.js';
 import type { Memory } from './memory.js';
-import { isLittleEndian } from './platform.js';
-import { writeShort } from './short-text.js';
-import { encodeText, textSize } from './text.js';
 
 const enum Size {
   Initial = 4096,

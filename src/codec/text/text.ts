@@ -1,8 +1,8 @@
 // Text is WTF-8: UTF-8 in which a lone surrogate takes the three bytes of its code point.
 // The platform's converters replace those, so they do only the text that has none.
 
-import { damaged } from './failure.js';
-import { nodeBuffer } from './platform.js';
+import { damaged } from '../failure.js';
+import { nodeBuffer } from '../platform.js';
 
 interface Converter {
   encode(this: Uint8Array, text: string, start: number, room: number): number;

@@ -1,9 +1,9 @@
-import { MessageTooLargeError } from '../core/errors.js';
-import type { Layout } from './built-in.js';
-import { decodeError, describeValue, encodeError, Refusal } from './failure.js';
-import type { Memory } from './memory.js';
-import { Scalar } from './scalar.js';
-import type { Codec, Wire } from './types.js';
+import { MessageTooLargeError } from '../../core/errors.js';
+import type { Layout } from '../built-in.js';
+import { decodeError, describeValue, encodeError, Refusal } from '../failure.js';
+import type { Memory } from '../io/memory.js';
+import { Scalar } from '../scalar.js';
+import type { Codec, Wire } from '../types.js';
 
 /** Throws unless `codec` has a codec's methods. `role` names it in the error. */
 export function assertCodec(codec: unknown, role: string): asserts codec is Codec<unknown> {

@@ -1,8 +1,8 @@
 // A value is encoded once, when it is measured, into a buffer of this thread. Writing it is a copy.
 
-import { Encoder } from './any/encode.js';
+import { Encoder } from '../any/encode.js';
+import { encodeError } from '../failure.js';
 import { copyBytes } from './blocks.js';
-import { encodeError } from './failure.js';
 import type { Memory } from './memory.js';
 
 /** Checks `value` and appends it to a message. */

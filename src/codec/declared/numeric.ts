@@ -1,8 +1,8 @@
-import { defineCodec, type Format } from './built-in.js';
-import { mismatch } from './failure.js';
-import { storeSource } from './generate.js';
-import { isScalar, Scalar } from './scalar.js';
-import type { NumericCodec, ScalarName } from './types.js';
+import { defineCodec, type Format } from '../built-in.js';
+import { mismatch } from '../failure.js';
+import { storeSource } from '../generate.js';
+import { isScalar, Scalar } from '../scalar.js';
+import type { NumericCodec, ScalarName } from '../types.js';
 
 /** The part of `DataView`'s method names that follows `get` and `set`. */
 type Access = `${'Int' | 'Uint'}${8 | 16 | 32}` | `Float${32 | 64}` | `Big${'Int' | 'Uint'}64`;

@@ -1,9 +1,8 @@
-import { setOwn } from './any/decode.js';
-import type { Encoder } from './any/encode.js';
-import { defineCodec, type Layout, type Take } from './built-in.js';
-import { layoutOf } from './composite.js';
-import { mismatch, under } from './failure.js';
-import { Limit } from './format.js';
+import { setOwn } from '../any/decode.js';
+import type { Encoder } from '../any/encode.js';
+import { defineCodec, type Layout, type Take } from '../built-in.js';
+import { mismatch, under } from '../failure.js';
+import { Limit } from '../format.js';
 import {
   AFTER_GETTER,
   canGenerate,
@@ -12,11 +11,12 @@ import {
   literalKey,
   quote,
   Warm,
-} from './generate.js';
-import type { Reader } from './reader.js';
-import { readShort, writeShort } from './short-text.js';
-import type { Put } from './staging.js';
-import type { Codec, Infer } from './types.js';
+} from '../generate.js';
+import type { Reader } from '../io/reader.js';
+import type { Put } from '../io/staging.js';
+import { readShort, writeShort } from '../text/short-text.js';
+import type { Codec, Infer } from '../types.js';
+import { layoutOf } from './composite.js';
 
 type OptionalKeys<F> = { [K in keyof F]: F[K] extends { optional: true } ? K : never }[keyof F];
 type Flat<T> = { [K in keyof T]: T[K] } & {};

@@ -1,7 +1,7 @@
-import { defineCodec } from './built-in.js';
-import { mismatch } from './failure.js';
-import { Tag } from './format.js';
-import { decodeText } from './text.js';
+import { defineCodec } from '../built-in.js';
+import { mismatch } from '../failure.js';
+import { Tag } from '../format.js';
+import { decodeText } from '../text/text.js';
 
 function checked(value: unknown): string {
   if (typeof value !== 'string') throw mismatch('string', value);

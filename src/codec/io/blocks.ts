@@ -1,7 +1,7 @@
 // Copying long runs of bytes to and from shared memory, where Node is faster than the standard.
-import { canBlock, nap } from '../core/idle.js';
-import { now } from '../core/pace.js';
-import { nodeBuffer } from './platform.js';
+import { canBlock, nap } from '../../core/idle.js';
+import { now } from '../../core/pace.js';
+import { nodeBuffer } from '../platform.js';
 
 const enum Size {
   /** From here up, a call into Node pays for itself: to copy, and to allocate. */

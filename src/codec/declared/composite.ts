@@ -1,7 +1,7 @@
-import { builtInOf, defineCodec, type Layout } from './built-in.js';
+import { builtInOf, defineCodec, type Layout } from '../built-in.js';
+import { damaged, mismatch, under } from '../failure.js';
+import type { Codec, OptionalCodec } from '../types.js';
 import { assertCodec, customLayout } from './custom.js';
-import { damaged, mismatch, under } from './failure.js';
-import type { Codec, OptionalCodec } from './types.js';
 
 /** How `codec` lays out a value inside another. `role` names it if it is no codec. */
 export function layoutOf(codec: unknown, role: string): Layout {

@@ -1,8 +1,8 @@
-import type { Shape } from './any/shape.js';
-import { damaged } from './failure.js';
-import { Limit, Tag } from './format.js';
-import { readShort } from './short-text.js';
-import { decodeText } from './text.js';
+import type { Shape } from '../any/shape.js';
+import { damaged } from '../failure.js';
+import { Limit, Tag } from '../format.js';
+import { readShort } from '../text/short-text.js';
+import { decodeText } from '../text/text.js';
 
 /** A position in one message after another. Every read is checked against the message's `end`. */
 export class Reader {

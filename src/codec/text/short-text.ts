@@ -1,9 +1,9 @@
 // Short ASCII strings, such as names and tags, are handled a word at a time. A call into the
 // platform's converters would cost several times as much.
 
-import { emptySlots } from '../core/slots.js';
-import { Tag } from './format.js';
-import { nodeBuffer } from './platform.js';
+import { emptySlots } from '../../core/slots.js';
+import { Tag } from '../format.js';
+import { nodeBuffer } from '../platform.js';
 
 const enum Short {
   /** The longest string that is written here. */

@@ -1,10 +1,10 @@
-import { MessageTooLargeError } from '../core/errors.js';
-import { typedArrayKind } from './any/inspect.js';
-import { copyBytes, sliceBytes } from './blocks.js';
-import { assertFits, register } from './built-in.js';
-import { encodeError, mismatch, Refusal } from './failure.js';
-import { Scalar } from './scalar.js';
-import type { Codec, Wire } from './types.js';
+import { MessageTooLargeError } from '../../core/errors.js';
+import { typedArrayKind } from '../any/inspect.js';
+import { assertFits, register } from '../built-in.js';
+import { encodeError, mismatch, Refusal } from '../failure.js';
+import { copyBytes, sliceBytes } from '../io/blocks.js';
+import { Scalar } from '../scalar.js';
+import type { Codec, Wire } from '../types.js';
 
 function checked(value: unknown): Uint8Array {
   if (typedArrayKind(value) !== 'Uint8Array') throw mismatch('bytes', value);
