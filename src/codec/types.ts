@@ -46,6 +46,11 @@ export interface Wire<T> {
    * user's codec can throw here, as an `EncodeError`.
    */
   write(value: T, memory: Memory, offset: number, size: number): void;
+  /**
+   * Memory that all of a channel's handles share with their codec: `bytes` of zeros at `offset`, a
+   * multiple of 128. Each thread's view of the channel uses the wire that `open` gives.
+   */
+  readonly table?: { readonly bytes: number; open(memory: Memory, offset: number): Wire<T> };
   inPlace?(memory: Memory, limit: number): InPlace | undefined;
   /** Reads a value that shares no memory with `memory`. Throws only `DecodeError`. */
   read(memory: Memory, offset: number, size: number): T;

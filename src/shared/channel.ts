@@ -1,6 +1,6 @@
 import { Memory } from '../codec/io/memory.js';
 import type { Wire } from '../codec/types.js';
-import { GateNumber, Header, Side, Size } from './layout.js';
+import { GateNumber, Header, Side, Size, wordsFor } from './layout.js';
 import type { Spec } from './spec.js';
 import { Gate } from './waiting/gate.js';
 import { joinThread, type Lines, leaveThread, newLines } from './waiting/thread.js';
@@ -26,6 +26,7 @@ export class SharedChannel<T = unknown> {
   readonly words: Int32Array;
   /** The offset of the topology's own part. */
   readonly body: number;
+  readonly wire: Wire<T>;
   readonly lines: Lines;
   private readonly gates: Gate[] = [];
   private handles = 0;
@@ -35,19 +36,24 @@ export class SharedChannel<T = unknown> {
   private constructor(
     buffer: SharedArrayBuffer,
     readonly spec: Spec,
-    readonly wire: Wire<T>,
+    wire: Wire<T>,
     private id: string | undefined,
+    table = 0,
   ) {
     this.memory = new Memory(buffer);
     this.words = this.memory.i32;
+    this.wire = wire.table?.open(this.memory, 4 * (table || this.words[Header.Table])) ?? wire;
     this.body = offsetsOf(spec).body;
     this.lines = id === undefined ? newLines() : joinThread(id, this);
   }
 
   static create<T>(spec: Spec, wire: Wire<T>, bodyWords: number): SharedChannel<T> {
     const { gates, gateCount, body } = offsetsOf(spec);
-    const channel = new SharedChannel(allocate(4 * (body + bodyWords)), spec, wire, undefined);
+    const table = body + bodyWords;
+    const buffer = allocate(4 * (table + wordsFor(wire.table?.bytes ?? 0)));
+    const channel = new SharedChannel(buffer, spec, wire, undefined, table);
     const { words } = channel;
+    words[Header.Table] = table;
     words[Header.Gates] = gates;
     words[Header.GateCount] = gateCount;
     words[Header.Seats + Side.Sender] = Header.End;

@@ -7,6 +7,7 @@
 //   seats     one line for each possible handle, senders first: who holds it, and its cursor
 //   gates     one line each: the words that threads sleep on
 //   body      the topology's own: a ring, mailboxes or cells
+//   table     the codec's own, if it has one
 //
 // Memory starts as zeros, and zeros are a valid empty channel, so a page is first touched when used.
 // Offsets are in 32-bit words unless their name says bytes. Other files give theirs as plain
@@ -35,6 +36,8 @@ export const enum Header {
   /** The offset of the first gate, and how many there are. */
   Gates,
   GateCount,
+  /** The offset of the codec's table. */
+  Table,
   /** By side: the offset of its first seat. */
   Seats,
   /** By side: how many of its seats have ever been taken. */

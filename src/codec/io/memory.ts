@@ -16,19 +16,22 @@ export class Memory {
   /** For one message at a time. */
   readonly reader: Reader;
 
-  /** The length of `buffer` is a multiple of 8. */
-  constructor(readonly buffer: ArrayBufferLike) {
-    this.view = new DataView(buffer);
-    this.u8 = new Uint8Array(buffer);
-    this.i8 = new Int8Array(buffer);
-    this.u16 = new Uint16Array(buffer);
-    this.i16 = new Int16Array(buffer);
-    this.u32 = new Uint32Array(buffer);
-    this.i32 = new Int32Array(buffer);
-    this.f32 = new Float32Array(buffer);
-    this.f64 = new Float64Array(buffer);
-    this.u64 = new BigUint64Array(buffer);
-    this.i64 = new BigInt64Array(buffer);
+  /** Views the first `bytes` of `buffer`, a multiple of 8. They stay that long if it grows. */
+  constructor(
+    readonly buffer: ArrayBufferLike,
+    bytes = buffer.byteLength,
+  ) {
+    this.view = new DataView(buffer, 0, bytes);
+    this.u8 = new Uint8Array(buffer, 0, bytes);
+    this.i8 = new Int8Array(buffer, 0, bytes);
+    this.u16 = new Uint16Array(buffer, 0, bytes / 2);
+    this.i16 = new Int16Array(buffer, 0, bytes / 2);
+    this.u32 = new Uint32Array(buffer, 0, bytes / 4);
+    this.i32 = new Int32Array(buffer, 0, bytes / 4);
+    this.f32 = new Float32Array(buffer, 0, bytes / 4);
+    this.f64 = new Float64Array(buffer, 0, bytes / 8);
+    this.u64 = new BigUint64Array(buffer, 0, bytes / 8);
+    this.i64 = new BigInt64Array(buffer, 0, bytes / 8);
     this.reader = new Reader(this.view, this.u8);
   }
 }

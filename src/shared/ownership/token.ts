@@ -21,7 +21,7 @@ export interface Shared {
 }
 
 /** Changes whenever the memory layout does. Threads must run the same one. */
-export const LAYOUT = 1;
+export const LAYOUT = 2;
 
 /** What a token really is. */
 export interface TokenData {
