@@ -5,7 +5,7 @@ import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { folderWith, ROOT, run } from './support/project.js';
 
-const bench = (...args) => run(ROOT, process.execPath, 'bench/run.js', ...args);
+const bench = (...args) => run(ROOT, process.execPath, 'build/bench/run.js', ...args);
 
 test('a case runs beside its peer, and its saved results make a table and a chart', async () => {
   const folder = folderWith({});

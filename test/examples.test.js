@@ -5,7 +5,7 @@ import { expect, test } from 'vitest';
 
 /** The lines that an example prints. It must end by itself, with code 0 and no complaint. */
 async function linesOf(name) {
-  const main = join(import.meta.dirname, '../examples', name, 'main.js');
+  const main = join(import.meta.dirname, '../build/examples', name, 'main.js');
   const { stdout, stderr } = await promisify(execFile)(process.execPath, [main], {
     timeout: 30_000,
   });

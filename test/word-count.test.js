@@ -6,10 +6,10 @@ import { join } from 'node:path';
 import { text } from 'node:stream/consumers';
 import { fileURLToPath } from 'node:url';
 import { afterAll, describe, expect, test } from 'vitest';
-import { Counter } from '../examples/word-count/counter.js';
+import { Counter } from '../build/examples/word-count/counter.js';
 
 const root = fileURLToPath(new URL('..', import.meta.url));
-const main = join(root, 'examples/word-count/main.js');
+const main = join(root, 'build/examples/word-count/main.js');
 const folder = mkdtempSync(join(tmpdir(), 'word-count-'));
 afterAll(() => rmSync(folder, { recursive: true }));
 

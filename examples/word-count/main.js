@@ -20,7 +20,7 @@ const megabytes = (bytes) => `${(bytes / 1e6).toFixed(1)} MB`;
 const warnings = new Set();
 
 function sampleFiles() {
-  const folder = fileURLToPath(new URL(`../../${SAMPLE}`, import.meta.url));
+  const folder = fileURLToPath(new URL(`../../../${SAMPLE}`, import.meta.url));
   const names = readdirSync(folder).filter((name) => name.endsWith('.d.ts'));
   return names.sort().map((name) => join(folder, name));
 }

@@ -4,7 +4,7 @@ import { node } from './support.js';
 
 async function linesOf(example) {
   const { stdout, stderr } = await node(
-    fileURLToPath(new URL(`../../examples/${example}`, import.meta.url)),
+    fileURLToPath(new URL(`../../build/examples/${example}`, import.meta.url)),
   );
   expect(stderr).toBe('');
   return stdout.trim().split('\n').sort();

@@ -4,7 +4,7 @@ import { spawn } from 'ringway/node';
 
 const [readings, readingsRx] = spmc.shared(64, { codec: codec.f64 });
 const answers = ['min', 'max', 'sum'].map(async (statistic) => {
-  const [reply, answer] = oneshot.shared();
+  const [reply, answer] = oneshot.shared<number>();
   spawn(new URL('worker.js', import.meta.url), { statistic, readings: readingsRx.clone(), reply });
   return `${statistic} ${await answer.recv()}`;
 });

@@ -2,16 +2,23 @@
 // that sees every job and never holds one up.
 import { mpmc, topic } from 'ringway';
 
-function createJobBus(...names) {
-  const queues = new Map(names.map((name) => [name, mpmc.bounded(16)]));
-  const [audit, trail] = topic.bounded(64);
+function createJobBus<Job>(...names: string[]) {
+  const queues = new Map(names.map((name) => [name, mpmc.bounded<Job>(16)]));
+  const [audit, trail] = topic.bounded<Record<string, Job>>(64);
+
+  function queue(name: string) {
+    const ends = queues.get(name);
+    if (!ends) throw new RangeError(`There is no queue named ${name}`);
+    return { tx: ends[0], rx: ends[1] };
+  }
+
   return {
-    async submit(name, job) {
-      await queues.get(name)[0].send(job);
+    async submit(name: string, job: Job) {
+      await queue(name).tx.send(job);
       audit.publish(name, job);
     },
-    jobs: (name) => queues.get(name)[1].clone(),
-    watch(pattern) {
+    jobs: (name: string) => queue(name).rx.clone(),
+    watch(pattern: string) {
       const watcher = trail.clone();
       watcher.subscribePattern(pattern);
       return watcher;
@@ -22,10 +29,10 @@ function createJobBus(...names) {
   };
 }
 
-const bus = createJobBus('mail.send', 'image.resize');
+const bus = createJobBus<string>('mail.send', 'image.resize');
 const mail = bus.watch('mail.*');
 
-async function work(name) {
+async function work(name: string) {
   for await (const job of bus.jobs(name)) console.log(`${name}: ${job}`);
 }
 const workers = [work('mail.send'), work('image.resize'), work('image.resize')];

@@ -3,10 +3,10 @@ import { performance } from 'node:perf_hooks';
 
 /** Times each of `count` round trips with one reading of the clock. */
 export class Stopwatch {
-  #readings;
+  readonly #readings: Float64Array;
   #next = 0;
 
-  constructor(count) {
+  constructor(count: number) {
     this.#readings = new Float64Array(count + 1).fill(0);
     this.lap();
   }
@@ -24,7 +24,8 @@ export class Stopwatch {
   }
 }
 
-export const percentile = (sorted, p) => sorted[Math.floor(((sorted.length - 1) * p) / 100)];
+export const percentile = (sorted: ArrayLike<number>, p: number) =>
+  sorted[Math.floor(((sorted.length - 1) * p) / 100)];
 
 /** What a lap takes with nothing in it. The least of several medians, so it is never overstated. */
 export function clockCost() {
