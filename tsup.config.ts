@@ -1,12 +1,17 @@
 import { defineConfig } from 'tsup';
+import { writeCommonJs } from './scripts/commonjs.js';
+import { writeDeclarations } from './scripts/declarations.js';
+import { ENTRIES, listEntries } from './scripts/entries.js';
 
-// Declarations come from `tsc`: tsup's own step does not work with TypeScript 7.
 export default defineConfig({
-  entry: ['src/index.ts', 'src/{node,bus,testing,journal,nats}/index.ts'],
+  entry: ENTRIES.map((entry) => `src/${entry}.ts`),
   format: 'esm',
   target: 'es2022',
   splitting: true,
   clean: true,
   silent: true,
   removeNodeProtocol: false,
+  async onSuccess() {
+    await Promise.all([writeDeclarations(), writeCommonJs(), listEntries()]);
+  },
 });

@@ -1,6 +1,7 @@
 // Every name here is a promise. Add to a list when you add an export, and never take from one.
 
 import { readFileSync } from 'node:fs';
+import { createRequire } from 'node:module';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { ROOT } from '../support/project.js';
@@ -66,7 +67,10 @@ test.each(Object.entries(ENTRIES))(
     const module = await import(/* @vite-ignore */ join(ROOT, exports[entry].default));
     expect(Object.keys(module).sort()).toEqual(names(values));
 
-    const declared = read(exports[entry].types).matchAll(
+    const required = createRequire(import.meta.url)(join(ROOT, exports[entry].require));
+    expect(Object.keys(required).sort()).toEqual(names(values));
+
+    const declared = read(join('dist/types', entry, 'index.d.ts')).matchAll(
       /^export (?:type )?(?:\{(.*)\}|(?:declare )?\w+ (\w+))/gm,
     );
     const all = [...declared].map(

@@ -1,7 +1,7 @@
 import { cpSync, readdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { blocksOf, folderWith, ROOT, run, TSC } from '../support/project.js';
+import { blocksOf, COMMONJS_BUILD, folderWith, ROOT, run, TSC } from '../support/project.js';
 
 const [main, worker] = blocksOf('README.md');
 
@@ -14,10 +14,18 @@ function asCommonJs({ code }) {
 }
 
 const TYPED = `
-  import { spsc, type Receiver } from 'ringway';
+  import { attach, EMPTY, spsc, type Receiver } from 'ringway';
+  export const token = spsc.shared<number>(1)[1].transfer();
   export const rx: Receiver<number> = spsc.shared<number>(1)[1];
   // @ts-expect-error
   spsc.bounded(1)[0].clone();
+`;
+
+/** What a CommonJS file has made fits in an ES one. */
+const ACROSS = `
+  import * as other from './typed.cjs';
+  const got = other.rx.tryRecv();
+  export const numbers: number[] = [got === EMPTY ? 0 : got, attach(other.token).recvSync()];
 `;
 
 test("the README's example runs from the tarball, and its types resolve", async () => {
@@ -26,7 +34,7 @@ test("the README's example runs from the tarball, and its types resolve", async 
     'worker.js': worker.code,
     'main.cjs': asCommonJs(main),
     'worker.cjs': asCommonJs(worker),
-    'typed.mts': TYPED,
+    'typed.mts': TYPED + ACROSS,
     'typed.cts': TYPED,
   });
   // From a copy with no scripts: `prepare` would rebuild `dist` under the other tests.
@@ -44,6 +52,7 @@ test("the README's example runs from the tarball, and its types resolve", async 
 
   for (const file of ['main.js', 'main.cjs']) {
     expect(await run(folder, process.execPath, file)).toBe(main.prints);
+    expect(await run(folder, process.execPath, COMMONJS_BUILD, file)).toBe(main.prints);
   }
   await run(
     folder,
@@ -57,8 +66,7 @@ test("the README's example runs from the tarball, and its types resolve", async 
     'typed.cts',
   );
   await run(ROOT, 'npx', '--no', '--', 'publint', 'run', '--strict', tarball);
-  // The package is ESM only. `require` loads it through Node's require(esm), as run above.
-  await run(ROOT, 'npx', '--no', '--', 'attw', tarball, '--profile', 'esm-only');
+  await run(ROOT, 'npx', '--no', '--', 'attw', tarball);
 });
 
 test('a worker of a bundled program still reports its own end', async () => {

@@ -8,6 +8,9 @@ import { onTestFinished } from 'vitest';
 export const ROOT = join(import.meta.dirname, '../..');
 export const TSC = join(ROOT, 'node_modules/typescript/bin/tsc');
 
+/** The flag with which Node's `require` gets the CommonJS build, as Jest's does. */
+export const COMMONJS_BUILD = '--no-experimental-require-module';
+
 /** A folder outside the checkout that holds `files`, until the test ends. */
 export function folderWith(files) {
   const folder = mkdtempSync(join(tmpdir(), 'ringway-'));
