@@ -1,8 +1,10 @@
 import { ClosedError } from './errors.js';
 import { holdWakes, type Line, releaseWakes } from './line.js';
 import type { Meeting } from './meeting.js';
-import { Operation } from './operation.js';
-import { EMPTY, type Endpoint } from './types.js';
+import { Nothing, Operation } from './operation.js';
+import { checkWait } from './options.js';
+import { done, rejected, resolved } from './pace.js';
+import { EMPTY, type Endpoint, isEmpty, type WaitOptions } from './types.js';
 import { waitAsync } from './wait.js';
 
 /** Why a side closed: `{ cause }` if a reason was given. It doubles as the error's options. */
@@ -57,6 +59,8 @@ export abstract class Handle implements Endpoint {
   protected abstract get label(): string;
   /** `isClosed`, for a handle that is itself still open. */
   protected abstract get isFinished(): boolean;
+  /** What a call throws once `isFinished`. */
+  abstract closedError(): ClosedError;
   /** A line to be woken whenever `isFinished` may have turned true. */
   protected abstract closureLine(): Line;
   /** Gives up this handle's place in the channel. Called at most once. */
@@ -88,7 +92,7 @@ export abstract class Handle implements Endpoint {
   }
 
   closed(): Promise<void> {
-    if (this.isClosed) return Promise.resolve();
+    if (this.isClosed) return done();
     if (this.whenClosed === undefined) {
       const operation = new AwaitClosure(this, this.closureLine());
       this.whenClosed = { operation, promise: waitAsync(operation) };
@@ -114,6 +118,12 @@ export abstract class Handle implements Endpoint {
     if (this.refusal !== undefined) throw this.refusal();
   }
 
+  /** Throws what a call would, if this handle or its channel is closed. */
+  assertLive(): void {
+    this.assertOpen();
+    if (this.isFinished) throw this.closedError();
+  }
+
   /** Fails this handle's pending and future calls with `refusal`, then runs `leave`. */
   giveUp<R>(refusal: () => ClosedError, leave: () => R): R {
     const held = holdWakes();
@@ -134,7 +144,22 @@ export abstract class Handle implements Endpoint {
   isMyTurn(): boolean {
     this.assertOpen();
     this.line.wake();
-    return this.line.first === null;
+    return !this.line.hasCall;
+  }
+
+  protected tryNow<R>(operation: Operation<R>, options?: WaitOptions): R | typeof EMPTY {
+    if (options !== undefined) checkWait(options);
+    return this.isMyTurn() || operation instanceof Nothing ? operation.step() : EMPTY;
+  }
+
+  protected runAsync<R>(create: () => Operation<R>, options: WaitOptions | undefined): Promise<R> {
+    try {
+      const operation = create();
+      const result = this.tryNow(operation, options);
+      return isEmpty(result) ? waitAsync(operation, options) : resolved(result);
+    } catch (error) {
+      return rejected(error);
+    }
   }
 }
 

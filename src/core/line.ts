@@ -17,17 +17,30 @@ export class Line {
   opposite: Line | undefined = undefined;
   nextWoken: Line | null = null;
   private last: Operation | null = null;
+  /** The observers are the end of the line, from this one on. */
+  private firstObserver: Operation | null = null;
   private isWoken = false;
 
   /** In a line that is not ordered the operations do not compete, and a wake-up tries them all. */
   constructor(private readonly isOrdered = true) {}
 
+  /** Whether a call that sends or takes is waiting. */
+  get hasCall(): boolean {
+    return this.first !== this.firstObserver;
+  }
+
   /** Wake-ups must be held. */
   add(operation: Operation): void {
-    operation.previous = this.last;
-    if (this.last === null) this.first = operation;
-    else this.last.next = operation;
-    this.last = operation;
+    const { isObserver } = operation;
+    const next = isObserver ? null : this.firstObserver;
+    const previous = next === null ? this.last : next.previous;
+    operation.previous = previous;
+    operation.next = next;
+    if (previous === null) this.first = operation;
+    else previous.next = operation;
+    if (next === null) this.last = operation;
+    else next.previous = operation;
+    if (isObserver) this.firstObserver ??= operation;
     this.wake();
     this.opposite?.wake();
   }
@@ -35,6 +48,7 @@ export class Line {
   remove(operation: Operation): void {
     const { previous, next } = operation;
     operation.previous = operation.next = null;
+    if (this.firstObserver === operation) this.firstObserver = next;
     if (next === null) this.last = previous;
     else next.previous = previous;
     if (previous === null) {

@@ -18,6 +18,11 @@ export abstract class Operation<R = unknown> {
   /** Does what can be done without waiting. Returns the result, or `EMPTY` to wait and go on. */
   abstract step(): R | typeof EMPTY;
 
+  /** Whether this only looks. It then waits behind every call that sends or takes, and holds none up. */
+  get isObserver(): boolean {
+    return false;
+  }
+
   /** Completes `error` before the caller sees it. */
   explain(_error: unknown): void {}
 
@@ -31,5 +36,39 @@ export abstract class Operation<R = unknown> {
 
   attempt(): void {
     this.wait?.attempt(this);
+  }
+}
+
+/** What `ready` wants: to see `isReady`, or else the channel closed. */
+export class Readiness extends Operation<void> {
+  constructor(
+    handle: Handle,
+    private readonly isReady: () => boolean,
+  ) {
+    super(handle);
+  }
+
+  override get isObserver(): boolean {
+    return true;
+  }
+
+  step(): undefined | typeof EMPTY {
+    this.handle.assertLive();
+    return this.isReady() ? undefined : EMPTY;
+  }
+}
+
+/** A receive of no values. It needs no turn, and gives `result` unless the channel is closed. */
+export class Nothing<R> extends Operation<R> {
+  constructor(
+    handle: Handle,
+    private readonly result: R,
+  ) {
+    super(handle);
+  }
+
+  step(): R {
+    this.handle.assertLive();
+    return this.result;
   }
 }

@@ -1,7 +1,7 @@
 import { ClosedError } from './errors.js';
 import { Handle } from './handle.js';
 import { AsyncValues, SyncValues } from './iterators.js';
-import { Operation } from './operation.js';
+import { Nothing, Operation, Readiness } from './operation.js';
 import { checkBlock, checkWait, show } from './options.js';
 import { rejected, resolved } from './pace.js';
 import { type BlockOptions, EMPTY, isEmpty, type Receiver, type WaitOptions } from './types.js';
@@ -17,6 +17,21 @@ export abstract class BaseReceiver<T> extends Handle implements Receiver<T> {
   /** Makes the channel refuse all further sends. */
   protected abstract refuseSends(): void;
   abstract get dropped(): number;
+
+  /** Whether `pop` would find a value. */
+  protected hasValue(): boolean {
+    return this.length > 0;
+  }
+
+  ready(options?: WaitOptions): Promise<void> {
+    const isReady = (): boolean => this.postponed !== undefined || this.hasValue();
+    return this.runAsync(() => new Readiness(this, isReady), options);
+  }
+
+  override assertLive(): void {
+    if (this.postponed === undefined) super.assertLive();
+    else this.assertOpen();
+  }
 
   seal(): void {
     if (this.refusal === undefined) this.refuseSends();
@@ -48,16 +63,16 @@ export abstract class BaseReceiver<T> extends Handle implements Receiver<T> {
   }
 
   tryRecvMany(max: number): T[] {
-    const values = this.tryNow(new ReceiveMany(this, max));
+    const values = this.tryNow(receiveMany(this, max));
     return values === EMPTY ? [] : values;
   }
 
   recvMany(max: number, options?: WaitOptions): Promise<T[]> {
-    return this.runAsync(() => new ReceiveMany(this, max), options);
+    return this.runAsync(() => receiveMany(this, max), options);
   }
 
   recvManySync(max: number, options?: BlockOptions): T[] {
-    return this.runSync(new ReceiveMany(this, max), options, 'recvMany()');
+    return this.runSync(receiveMany(this, max), options, 'recvMany()');
   }
 
   values(options?: Parameters<Receiver<T>['values']>[0]): AsyncIterableIterator<T> {
@@ -88,21 +103,6 @@ export abstract class BaseReceiver<T> extends Handle implements Receiver<T> {
     } catch (error) {
       if (!(error instanceof ClosedError)) this.postponed = error;
       return EMPTY;
-    }
-  }
-
-  protected tryNow<R>(operation: Operation<R>, options?: WaitOptions): R | typeof EMPTY {
-    if (options !== undefined) checkWait(options);
-    return this.isMyTurn() ? operation.step() : EMPTY;
-  }
-
-  protected runAsync<R>(create: () => Operation<R>, options: WaitOptions | undefined): Promise<R> {
-    try {
-      const operation = create();
-      const result = this.tryNow(operation, options);
-      return isEmpty(result) ? waitAsync(operation, options) : resolved(result);
-    } catch (error) {
-      return rejected(error);
     }
   }
 
@@ -142,15 +142,19 @@ export class Receive<T> extends Operation<T> {
   }
 }
 
+function receiveMany<T>(receiver: BaseReceiver<T>, max: number): Operation<T[]> {
+  if (!(max >= 0 && (Number.isInteger(max) || max === Infinity))) {
+    throw new RangeError(`max must be a whole number from 0 up, or Infinity, not ${show(max)}`);
+  }
+  return max === 0 ? new Nothing<T[]>(receiver, []) : new ReceiveMany(receiver, max);
+}
+
 class ReceiveMany<T> extends Operation<T[]> {
   constructor(
     private readonly receiver: BaseReceiver<T>,
     private readonly max: number,
   ) {
     super(receiver);
-    if (!(max >= 1 && (Number.isInteger(max) || max === Infinity))) {
-      throw new RangeError(`max must be a whole number from 1 up, or Infinity, not ${show(max)}`);
-    }
   }
 
   step(): T[] | typeof EMPTY {

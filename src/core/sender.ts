@@ -1,7 +1,7 @@
 import { ChannelError, ClosedError, EncodeError } from './errors.js';
 import { Handle } from './handle.js';
 import { holdWakes, releaseWakes } from './line.js';
-import { Operation } from './operation.js';
+import { Operation, Readiness } from './operation.js';
 import { checkBlock, checkWait, show } from './options.js';
 import { done, rejected } from './pace.js';
 import { type BlockOptions, EMPTY, isEmpty, type Sender, type WaitOptions } from './types.js';
@@ -15,8 +15,8 @@ export abstract class BaseSender<T> extends Handle implements Sender<T> {
   /** Adds `value` if there is room. Throws, having added nothing, if it is closed or refuses it. */
   abstract push(value: T): boolean;
 
-  /** What `push` throws once the channel is closed. */
-  abstract closedError(): ClosedError;
+  /** Whether `push` would take a value of `size` bytes now, if only to drop it. */
+  protected abstract accepts(size: number): boolean;
 
   /** Adds values from `from` on, and returns how many. Throws only if it added none. */
   pushRun(values: ArrayLike<T>, from: number): number {
@@ -26,6 +26,13 @@ export abstract class BaseSender<T> extends Handle implements Sender<T> {
   /** False if `push` would certainly find no room for `size` bytes. This saves encoding anew. */
   isWorthRetrying(_size: number): boolean {
     return true;
+  }
+
+  ready(options?: WaitOptions): Promise<void> {
+    // Room for less would only have the caller's `trySend` refused again.
+    const size = this.refusedSize;
+    this.refusedSize = 0;
+    return this.runAsync(() => new Readiness(this, () => this.accepts(size)), options);
   }
 
   trySend(value: T): boolean {
@@ -89,7 +96,9 @@ export abstract class BaseSender<T> extends Handle implements Sender<T> {
   /** The rest of `sendSync`, once `trySend` has found no room. */
   protected sendBlocking(value: T, options?: BlockOptions): void {
     for (let round = 0; this.line.spin(this, round, options?.timeout); round++) {
-      if (this.isWorthRetrying(this.refusedSize) && this.trySend(value)) return;
+      if (!this.isWorthRetrying(this.refusedSize) || !this.trySend(value)) continue;
+      this.refusedSize = 0;
+      return;
     }
     waitSync(new Send(this, [value]), options, 'send()');
   }
@@ -135,6 +144,7 @@ export class Send<T> extends Operation<void> {
       if (this.stalledAt >= 0 && !this.sender.isWorthRetrying(this.stalledAt)) return EMPTY;
       const added = this.sender.pushRun(this.values, this.sent);
       this.stalledAt = added === 0 ? this.sender.refusedSize : -1;
+      this.sender.refusedSize = 0;
       if (added === 0) return EMPTY;
       this.sent += added;
     }

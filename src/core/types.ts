@@ -59,6 +59,11 @@ export interface Sender<in T> extends Endpoint {
   trySendMany(values: ArrayLike<T>): number;
   /** Like `sendMany`, but blocks the thread. */
   sendManySync(values: ArrayLike<T>, options?: BlockOptions): void;
+  /**
+   * Waits until a send could go ahead: after a `trySend` that returned false, one of that size. It
+   * reserves nothing, so another sender may take the room first.
+   */
+  ready(options?: WaitOptions): Promise<void>;
 }
 
 /**
@@ -74,7 +79,7 @@ export interface Receiver<out T> extends Endpoint, AsyncIterable<T> {
   tryRecv(): T | typeof EMPTY;
   /** Blocks the thread until the next message. */
   recvSync(options?: BlockOptions): T;
-  /** Waits for one message, then takes up to `max`. */
+  /** Waits for one message, then takes up to `max`. A `max` of 0 gives none, at once. */
   recvMany(max: number, options?: WaitOptions): Promise<T[]>;
   /** Takes up to `max` of the messages that are there now. */
   tryRecvMany(max: number): T[];
@@ -90,6 +95,8 @@ export interface Receiver<out T> extends Endpoint, AsyncIterable<T> {
   }): AsyncIterableIterator<T>;
   /** Like `values`, but blocks the thread. */
   valuesSync(options?: { preventClose?: boolean | undefined }): IterableIterator<T>;
+  /** Waits until there is a message. It takes nothing, so another receiver may get it first. */
+  ready(options?: WaitOptions): Promise<void>;
   /** Refuses all further sends on the channel. What was accepted can still be received. */
   seal(): void;
 }

@@ -95,8 +95,8 @@ export abstract class Wait {
   }
 }
 
-function isAtMeeting({ handle, line }: Operation): boolean {
-  return handle.meeting !== undefined && line === handle.line;
+function isAtMeeting({ handle, line, isObserver }: Operation): boolean {
+  return handle.meeting !== undefined && line === handle.line && !isObserver;
 }
 
 /** A wait that settles a promise, and that a signal or a timeout can end. */

@@ -35,6 +35,8 @@ export abstract class LocalChannel {
 
   /** How many messages the senders see waiting. */
   abstract get length(): number;
+  /** Whether a send would go ahead, if only to drop a value. */
+  abstract get accepts(): boolean;
   protected abstract wakeReceivers(): void;
 
   seal(): void {
@@ -81,6 +83,10 @@ export abstract class LocalSender<T, C extends LocalChannel> extends BaseSender<
     return this.channel.refusal();
   }
 
+  protected accepts(): boolean {
+    return this.channel.accepts;
+  }
+
   protected get label(): string {
     return `Sender<${this.channel.topology}, local>`;
   }
@@ -113,6 +119,10 @@ export abstract class LocalReceiver<T, C extends LocalChannel> extends BaseRecei
 
   get capacity(): number {
     return this.channel.capacity;
+  }
+
+  closedError(): ClosedError {
+    return channelClosed(this.channel.senderClosure);
   }
 
   protected get label(): string {

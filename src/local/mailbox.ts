@@ -25,6 +25,10 @@ export class Mailboxes<T, M extends Mailbox<T> = Mailbox<T>> extends LocalChanne
     return length;
   }
 
+  get accepts(): boolean {
+    return this.fullCount === 0 || this.overflow !== 'wait';
+  }
+
   /** Offers `value` to each of `mailboxes`, and returns how many took it. */
   deliver(value: T, mailboxes: Iterable<M>): number {
     // A receiver that woke midway could send again, and reach later mailboxes ahead of this value.

@@ -25,6 +25,14 @@ export class Queue<T> extends LocalChannel {
     return this.ring.length;
   }
 
+  get accepts(): boolean {
+    return this.ring.length < this.capacity || this.overflow !== 'wait';
+  }
+
+  get hasValue(): boolean {
+    return this.ring.length > 0;
+  }
+
   /** What `push` does when there is no room. */
   whenFull(value: T): boolean {
     if (this.overflow === 'wait') return false;
@@ -109,6 +117,10 @@ export class QueueReceiver<T> extends LocalReceiver<T, Queue<T>> {
     const value = channel.ring.shift();
     channel.taken();
     return value;
+  }
+
+  protected override hasValue(): boolean {
+    return this.channel.hasValue;
   }
 
   protected discard(): void {

@@ -19,6 +19,14 @@ class Rendezvous<T> extends Queue<T> {
     this.receiveLine.opposite = this.sendLine;
   }
 
+  override get accepts(): boolean {
+    return this.receiveLine.hasCall;
+  }
+
+  override get hasValue(): boolean {
+    return this.sendLine.hasCall;
+  }
+
   override whenFull(value: T): boolean {
     if (this.hand !== EMPTY || this.caller === 'sender') return false;
     this.hand = value;
@@ -37,7 +45,7 @@ class Rendezvous<T> extends Queue<T> {
     const wasEmpty = this.hand === EMPTY;
     this.caller = caller;
     let each = line.first;
-    while (each !== null && (this.hand === EMPTY) === wasEmpty) {
+    while (each !== null && !each.isObserver && (this.hand === EMPTY) === wasEmpty) {
       // An operation stays without exchanging only if it is an arm of the `select` that is calling.
       each.attempt();
       each = each.wait === null ? line.first : each.next;

@@ -170,6 +170,13 @@ export class Party<T> implements Meeting {
     }
   }
 
+  /** Whether a partner stands. If none does, this calls over any `select` that could. */
+  findsPartner(): boolean {
+    const presence = this.partner([]);
+    if (presence === Presence.Interested) this.knock();
+    return presence === Presence.Ready;
+  }
+
   /** Clears what the last holder of a seat left there. A partner may still be using its cell. */
   prepare({ offset, side }: Seat<T>): void {
     Atomics.store(this.words, offset + Word.Interest, 0);

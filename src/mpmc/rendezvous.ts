@@ -24,6 +24,10 @@ export class RendezvousSender<T> extends SharedSender<T> {
     return false;
   }
 
+  protected override accepts(): boolean {
+    return this.party.findsPartner();
+  }
+
   protected override hasRoom(): boolean {
     return this.party.partner([]) === Presence.Ready;
   }
@@ -61,6 +65,10 @@ export class RendezvousReceiver<T> extends FillingReceiver<T> {
 
   clone(): this {
     return new RendezvousReceiver(this.cloneSeat((seat) => this.party.prepare(seat))) as this;
+  }
+
+  protected override hasValue(): boolean {
+    return this.party.findsPartner();
   }
 
   /** Nothing is ever left waiting in a rendezvous, so there is nothing to cut off. */

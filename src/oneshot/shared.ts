@@ -78,6 +78,10 @@ export class SharedOneshotSender<T> extends SharedSender<T> {
     return new SharedOneshotSender(this.cloneSeat()) as this;
   }
 
+  protected override hasRoom(): boolean {
+    return (stateOf(this.seat) & State.Mask) !== State.Writing;
+  }
+
   protected override get isFinished(): boolean {
     return super.isFinished || (stateOf(this.seat) & State.Mask) >= State.Sent;
   }

@@ -1,9 +1,10 @@
+import type { ClosedError } from '../core/errors.js';
 import { channelClosed } from '../core/handle.js';
 import { Line } from '../core/line.js';
 import type { Operation } from '../core/operation.js';
 import { checkDuration } from '../core/options.js';
 import { BaseReceiver } from '../core/receiver.js';
-import { Timer } from '../core/timer.js';
+import { MAX_EARLY_MS, Timer } from '../core/timer.js';
 import { EMPTY, type Receiver } from '../core/types.js';
 
 /**
@@ -27,9 +28,6 @@ export function tick(ms: number): Receiver<number> {
 
 /** How far fake timers have run ahead of `performance.now`, where a test leaves that one real. */
 let lead = 0;
-
-/** A real timer is never this early. */
-const FAKE_MS = 3;
 
 /** A line that runs a timer for as long as it is not empty. */
 class TimedLine extends Line {
@@ -65,7 +63,7 @@ class Clock extends BaseReceiver<number> {
   dropped = 0;
   /** When the next message is due, by `now`. */
   private due: number;
-  /** The time that this clock's timer last fired for. Real timers may fire a moment early. */
+  /** The time that this clock's timer last fired for. A fake timer may leave the clock behind. */
   private reached = -Infinity;
   /** No message that is due later than this is sent. */
   private end: number;
@@ -85,7 +83,7 @@ class Clock extends BaseReceiver<number> {
   }
 
   pop(): number | typeof EMPTY {
-    if (this.isFinished) throw channelClosed(undefined);
+    if (this.isFinished) throw this.closedError();
     const time = this.now();
     if (time < this.due) return EMPTY;
     if (this.repeats) {
@@ -97,6 +95,10 @@ class Clock extends BaseReceiver<number> {
     }
     this.closures.wake();
     return Date.now();
+  }
+
+  closedError(): ClosedError {
+    return channelClosed(undefined);
   }
 
   protected get label(): string {
@@ -130,7 +132,7 @@ class Clock extends BaseReceiver<number> {
   }
 
   private fired(): void {
-    if (this.remaining() > FAKE_MS) lead += this.due - (performance.now() + lead);
+    if (this.remaining() > MAX_EARLY_MS) lead += this.due - (performance.now() + lead);
     this.reached = this.due;
   }
 }

@@ -13,7 +13,7 @@ export interface SendArm {
   readonly value: unknown;
 }
 
-/** The arms of a `select`, by key. An arm that is `undefined` is left out. */
+/** The arms of a `select`, by key. An arm that is `undefined` is never ready. */
 type Arms<A> = { [K in keyof A]: Receiver<unknown> | SendArm | undefined };
 
 type ValueOf<Arm> = Arm extends Receiver<infer T> ? T : Arm extends SendArm ? undefined : never;
@@ -73,7 +73,9 @@ class Choice {
       throw new TypeError(`select needs an object of arms, not ${show(arms)}`);
     }
     const { keys, operations } = this;
-    for (const key of Object.keys(arms)) {
+    const names = Object.keys(arms);
+    if (names.length === 0) throw new TypeError('select needs at least one arm');
+    for (const key of names) {
       const arm = (arms as Record<string, unknown>)[key];
       if (arm === undefined) continue;
       // Each arm swaps with a random earlier one, which makes every order equally likely.
@@ -84,7 +86,6 @@ class Choice {
       keys[place] = key;
       operations[place] = operationFor(key, arm);
     }
-    if (keys.length === 0) throw new TypeError('select needs at least one arm');
   }
 
   tryNow(options: WaitOptions | undefined): object | typeof EMPTY {

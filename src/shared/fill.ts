@@ -1,5 +1,5 @@
 import { Scalar, type ScalarArray, scalarView } from '../codec/scalar.js';
-import { Operation } from '../core/operation.js';
+import { Nothing, Operation } from '../core/operation.js';
 import { type BlockOptions, EMPTY, isEmpty, type WaitOptions } from '../core/types.js';
 import { SharedReceiver } from './receiver.js';
 
@@ -33,7 +33,7 @@ export abstract class FillingReceiver<T> extends SharedReceiver<T> {
     return this.wire.scalar;
   }
 
-  private fill(target: ScalarArray): Fill<T> {
+  private fill(target: ScalarArray): Operation<number> {
     const { scalar } = this;
     if (scalar === Scalar.None) {
       throw new TypeError(
@@ -44,8 +44,7 @@ export abstract class FillingReceiver<T> extends SharedReceiver<T> {
     if (!isSameKind(target, view)) {
       throw new TypeError(`recvInto on this channel needs a ${view[Symbol.toStringTag]}`);
     }
-    if (target.length === 0) throw new RangeError('recvInto needs an array with room for a value');
-    return new Fill(this, target);
+    return target.length === 0 ? new Nothing(this, 0) : new Fill(this, target);
   }
 }
 

@@ -1,5 +1,6 @@
 import type { Memory } from '../codec/io/memory.js';
 import type { Wire } from '../codec/types.js';
+import type { ClosedError } from '../core/errors.js';
 import type { Closure } from '../core/handle.js';
 import type { Line } from '../core/line.js';
 import { BaseReceiver } from '../core/receiver.js';
@@ -67,6 +68,10 @@ export abstract class SharedReceiver<T> extends BaseReceiver<T> implements Sleep
   }
 
   raiseFlag(_gate: Gate): void {}
+
+  closedError(): ClosedError {
+    return this.seat.closedError();
+  }
 
   /** The running count that `dropped` is measured on. */
   protected drops(): number {

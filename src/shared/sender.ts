@@ -85,6 +85,10 @@ export abstract class SharedSender<T> extends BaseSender<T> implements Sleeper {
     return this.seat.closedError();
   }
 
+  protected accepts(size: number): boolean {
+    return this.channel.spec.drops || this.hasRoom(size);
+  }
+
   /** Whether a message of `size` bytes might fit now. */
   protected hasRoom(_size: number): boolean {
     return true;

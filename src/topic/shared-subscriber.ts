@@ -55,6 +55,14 @@ export class SharedSubscriber extends StampReceiver<Envelope> {
     return line === this.line ? this.reader.ring.message : super.gateFor(line);
   }
 
+  protected override hasValue(): boolean {
+    while (this.reader.hasMessage()) {
+      if (this.reader.firstWord() === this.notice.addressee) return true;
+      this.reader.pop();
+    }
+    return false;
+  }
+
   /** The codec is that of the values, but each comes in an envelope. */
   protected override get scalar(): Scalar {
     return Scalar.None;

@@ -18,6 +18,7 @@ import './cases/oneshot.js';
 import './cases/order.js';
 import './cases/overflow.js';
 import './cases/payloads.js';
+import './cases/ready.js';
 import './cases/reasons.js';
 import './cases/recv-into.js';
 import './cases/reentrancy.js';

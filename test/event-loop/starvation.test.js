@@ -34,6 +34,13 @@ const LOOPS = {
     tx.close();
     while (step()) await rx.recv().catch(() => {});
   },
+  async 'closed()'([tx], step) {
+    tx.close();
+    while (step()) await tx.closed();
+  },
+  async 'ready()'([tx], step) {
+    while (step()) await tx.ready();
+  },
   async 'two tasks'([tx, rx], step) {
     const feed = async () => {
       while (step()) await tx.send(1);

@@ -50,14 +50,14 @@ async function exploreMutant(file, pattern, replacement) {
 test.each([
   {
     fault: 'a removed notify',
-    mutation: ['shared/gate.ts', /Atomics\.notify\(.*/, ''],
+    mutation: ['shared/waiting/gate.ts', /Atomics\.notify\(.*/, ''],
     name: 'spsc numbers',
     problem: /deadlock/,
   },
   {
     fault: 'a publish moved before its write',
     mutation: [
-      'shared/cursor-scalars.ts',
+      'shared/cursor/scalars.ts',
       /(storeScalar\(.*;)\s+(if \(!this\.publish.*;)/,
       '$2 $1',
     ],
@@ -67,7 +67,7 @@ test.each([
   {
     fault: 'a publish moved before its write, with many senders',
     mutation: [
-      'shared/stamp-handles.ts',
+      'shared/stamp/handles.ts',
       /(storeScalar\(.*;)\s+(if \(!writer\.publish.*;)/,
       '$2 $1',
     ],
@@ -76,13 +76,13 @@ test.each([
   },
   {
     fault: 'a sleep without a second look',
-    mutation: ['shared/line.ts', /for \(const line of occupied\).*/, ''],
+    mutation: ['shared/waiting/line.ts', /for \(const line of occupied\).*/, ''],
     name: 'spsc numbers',
     problem: /deadlock/,
   },
   {
     fault: "a dead sender's claim left in place",
-    mutation: ['shared/seat.ts', /tidy\(side, offset.*/, ''],
+    mutation: ['shared/ownership/seat.ts', /tidy\(side, offset.*/, ''],
     name: 'mpsc seal',
     problem: /deadlock/,
   },

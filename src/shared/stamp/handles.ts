@@ -142,6 +142,10 @@ export class StampReceiver<T> extends FillingReceiver<T> {
     this.reader.ring.rewriteFor(gate);
   }
 
+  protected override hasValue(): boolean {
+    return this.reader.hasMessage();
+  }
+
   protected cut(): void {
     this.reader.ring.cut();
   }

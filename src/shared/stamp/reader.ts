@@ -54,6 +54,23 @@ export class StampReader<T> {
     }
   }
 
+  /** Whether a whole message is at the head. */
+  hasMessage(): boolean {
+    for (;;) {
+      // Another receiver may have taken the one that this saw last.
+      this.head = this.ring.head();
+      const stamp = this.ring.stamp(this.head);
+      if (stamp === this.ring.ready(this.head)) return true;
+      if (!this.catchUp(stamp)) return false;
+    }
+  }
+
+  /** The first word of the message that `hasMessage` has found, for a sole receiver. */
+  firstWord(): number {
+    const { slots, words } = this.ring;
+    return words[slots.address(slots.startOf(this.head)) >> 2];
+  }
+
   private hangBack(): void {
     this.wasEmpty = false;
     if (this.backoff.pauses(1)) this.backoff.report((this.ring.tailHint() - this.head - 1) | 0);

@@ -59,7 +59,7 @@ test('a bad call is refused, and sends or takes nothing', queues, async (kind) =
     throws(() => tx.sendSync(message, options), type, fields);
     throws(() => rx.recvSync(options), type, fields);
   }
-  for (const max of [0, -1, 1.5, Number.NaN, '2', undefined]) {
+  for (const max of [-1, 1.5, Number.NaN, '2', undefined]) {
     await rejects(rx.recvMany(max), RangeError, { message: /max/ });
     throws(() => rx.tryRecvMany(max), RangeError);
     throws(() => rx.recvManySync(max), RangeError);

@@ -1,7 +1,7 @@
 import { AbortError, ClosedError } from 'ringway';
-import { equal, rejects } from '../support/assert.js';
+import { equal, rejects, throws } from '../support/assert.js';
 import { drain, sorted, take } from '../support/forms.js';
-import { lossless, ofTopology, queues, waiting } from '../support/kinds.js';
+import { all, lossless, ofTopology, queues, waiting } from '../support/kinds.js';
 import { behaviour } from '../support/suite.js';
 import { job, parked, results, several, start } from '../support/threads.js';
 
@@ -105,4 +105,15 @@ test('one batch receive wakes several waiting senders', bounded, async (kind) =>
   equal(rx.tryRecvMany(4), held);
   await results(runs);
   equal(sorted(rx.tryRecvMany(4)), kind.range(0, runs.length));
+});
+
+test('a max of 0 gives no values, at once, until the channel is closed', all, async (kind) => {
+  const [tx, rx] = kind.open();
+  const received = rx.recv();
+  equal([rx.tryRecvMany(0), await rx.recvMany(0), rx.recvManySync(0)], [[], [], []]);
+  if (kind.numeric && kind.topology !== 'topic') equal(await rx.recvInto(new Int32Array(0)), 0);
+  await tx.send(kind.of(1));
+  equal(await received, kind.of(1));
+  tx.close();
+  throws(() => rx.tryRecvMany(0), ClosedError);
 });

@@ -1,5 +1,5 @@
 import { after, ClosedError, EMPTY, mpsc, select, tick, trySelect } from 'ringway';
-import { equal, ok, rejects, same, throws, turn } from '../support/assert.js';
+import { equal, ok, outcome, rejects, same, throws, turn } from '../support/assert.js';
 import { take } from '../support/forms.js';
 import { all } from '../support/kinds.js';
 import { behaviour } from '../support/suite.js';
@@ -65,4 +65,15 @@ test('a bad duration is refused', () => {
     throws(() => tick(ms), RangeError);
   }
   throws(() => tick(0), RangeError);
+});
+
+test('neither a timeout nor a clock is ever early', async () => {
+  const [, rx] = mpsc.bounded(1);
+  const waits = [(ms) => outcome(rx.recv({ timeout: ms })), (ms) => after(ms).recv()];
+  for (let round = 0; round < 60; round++) {
+    const [ms, began] = [1 + (round % 3) * 0.9, performance.now()];
+    await waits[round % 2](ms);
+    // The margin is for the rounding of the subtraction alone.
+    ok(performance.now() - began >= ms - 1e-6, `${ms} ms came early`);
+  }
 });

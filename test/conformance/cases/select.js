@@ -118,3 +118,8 @@ test('an undefined arm is left out, and a bad one is refused', async () => {
   throws(() => sendTo(rx, 1), TypeError);
   equal(await select({ off: undefined, rx }), { key: 'rx', closed: false, value: 1 });
 });
+
+test('with every arm undefined, is never ready', async () => {
+  same(trySelect({ a: undefined, b: undefined }), EMPTY);
+  await rejects(select({ a: undefined }, { timeout: 1 }), TimeoutError);
+});
