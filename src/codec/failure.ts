@@ -40,7 +40,9 @@ export function under(thrown: unknown, key: string | number): Refusal | Oversize
 /** The public error for anything thrown while encoding. */
 export function encodeError(thrown: unknown): EncodeError | MessageTooLargeError {
   const failure = within(thrown, 'value');
-  if (failure instanceof Oversize) return new MessageTooLargeError(failure.size, failure.limit);
+  if (failure instanceof Oversize) {
+    return new MessageTooLargeError(failure.size, failure.limit, undefined, true);
+  }
   return new EncodeError(failure.problem, failure.path, failure.options);
 }
 

@@ -57,8 +57,11 @@ export class MessageTooLargeError extends ChannelError {
   /** The limit in bytes. */
   readonly limit: number;
 
-  constructor(size: number, limit: number, option = 'maxMessageBytes') {
-    super(`A message of ${size} bytes is over the limit of ${limit} bytes set by ${option}`);
+  constructor(size: number, limit: number, option = 'maxMessageBytes', isLowerBound = false) {
+    super(
+      `A message of ${isLowerBound ? 'at least ' : ''}${size} bytes is over the limit of ${limit} ` +
+        `bytes set by ${option}. Send it in parts, or raise the limit if you can`,
+    );
     this.size = size;
     this.limit = limit;
   }
