@@ -2,6 +2,8 @@ export { attach } from './attach.js';
 export { describeCodec, reviveCodec } from './codec/declared/describe.js';
 export { codec } from './codec/index.js';
 export type { Codec, CodecDescription, Infer, NumericCodec } from './codec/types.js';
+export type { ErrorDescription } from './core/describe-error.js';
+export { describeError } from './core/describe-error.js';
 export {
   AbortError,
   ChannelError,
@@ -13,6 +15,7 @@ export {
   TimeoutError,
   WorkerDiedError,
 } from './core/errors.js';
+export { reviveError } from './core/revive-error.js';
 export type { Cloneable, Endpoint, Receiver, Sender, WaitOptions } from './core/types.js';
 export { EMPTY } from './core/types.js';
 export type { LocalOptions } from './local/channel.js';

@@ -1,6 +1,7 @@
 import { workerData } from 'node:worker_threads';
+import { describeError } from '../core/describe-error.js';
 import { Holding } from '../shared/layout.js';
-import { ReasonFormat } from '../shared/ownership/reason.js';
+import { reasonBytes } from '../shared/ownership/reason.js';
 import { abandon, announce, recordReason, seatsHeld } from '../shared/ownership/release.js';
 import type { TokenData } from '../shared/ownership/token.js';
 
@@ -51,18 +52,10 @@ const { argv, tokens } = workerData[${JSON.stringify(ENVELOPE)}];
 let failure;
 
 function reason(code) {
-  const cut = (text) => String(text).slice(0, 1000);
-  const error = failure?.cause;
-  const flat = {
-    name: 'WorkerDiedError',
-    message: (${deathNotice})(code, failure),
-    fields: { code: 'ERR_CHANNEL_WORKER_DIED', unsent: [] },
-    cause: error instanceof Error
-      ? { name: cut(error.name).slice(0, 50), message: cut(error.message), stack: cut(error.stack),
-          fields: typeof error.code === 'string' ? { code: error.code.slice(0, 50) } : {} }
-      : failure && { value: cut(error) },
-  };
-  return new TextEncoder().encode(String.fromCharCode(${ReasonFormat.Json}) + JSON.stringify(flat));
+  const error = new Error((${deathNotice})(code, failure), failure);
+  Object.setPrototypeOf(error, Object.create(Error.prototype, { [Symbol.for('ringway.error')]: { value: 'WorkerDiedError' } }));
+  Object.assign(error, { unsent: [], name: 'WorkerDiedError', code: 'ERR_CHANNEL_WORKER_DIED', kind: failure ? 'throw' : 'exit', exitCode: code });
+  return (${reasonBytes})(error, ${describeError});
 }
 
 function release(given) {

@@ -13,11 +13,11 @@ const ENTRIES = {
       AbortError ChannelError ClosedError DeadlockError DecodeError EMPTY EncodeError
       MessageTooLargeError TimeoutError WorkerDiedError after attach codec describeCodec
       mpmc mpsc oneshot reviveCodec revoke select sendAll sendTo spmc spsc tick
-      toReadableStream toWritableStream topic trySelect watch`,
+      describeError reviveError toReadableStream toWritableStream topic trySelect watch`,
     types: `
       Broadcast Cloneable Codec CodecDescription Endpoint Infer LocalOptions NumericCodec
       NumericReceiver Receiver SelectOptions Selected SendArm Sender Shared SharedOptions
-      Token TopicMessage TopicReceiver TopicSender WaitOptions WatchReceiver`,
+      ErrorDescription Token TopicMessage TopicReceiver TopicSender WaitOptions WatchReceiver`,
   },
   './node': {
     page: 'reference',
