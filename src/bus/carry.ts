@@ -1,8 +1,10 @@
 import { AbortError, ClosedError, EMPTY, type Receiver, type Sender } from '../index.js';
 import { checkEnd, checkType, isThenable } from './check.js';
-import { type ErrorOptions, type Report, reporterOf } from './report.js';
-import { isCancellation } from './signal.js';
-import { Job, type Task, type TaskOptions } from './task.js';
+import { Flow } from './flow.js';
+import { Intake } from './intake.js';
+import { type ErrorOptions, ignore, type Report, reporterOf } from './report.js';
+import { failed, isCancellation, reasonOf } from './signal.js';
+import type { Task, TaskOptions } from './task.js';
 
 // biome-ignore lint/suspicious/noConfusingVoidType: a function that returns nothing drops all
 type Translated<U> = U | undefined | void | Generator<U> | AsyncGenerator<U>;
@@ -23,8 +25,8 @@ export interface CarryOptions extends TaskOptions, ErrorOptions {
 
 /**
  * Starts a task that moves messages from `rx` to `tx`, and closes each when the other closes.
- * Cancelling it closes `tx` and leaves the unread messages in `rx`. A message that it had taken and
- * could not deliver goes to `onError`, in the error's `unsent`.
+ * Cancelling it closes `tx` with the reason, and leaves the unread messages in `rx`. A message that it
+ * had taken and could not deliver goes to `onError`, in the error's `unsent`.
  */
 export function carry<T extends U, U>(
   rx: Receiver<T>,
@@ -35,7 +37,7 @@ export function carry<T extends U, U>(
 export function carry<T, U>(
   rx: Receiver<T>,
   tx: Sender<U>,
-  translate: Translate<T, NoInfer<U>>,
+  translate: NoInfer<Translate<T, U>>,
   options?: CarryOptions,
 ): Task<void>;
 export function carry<U>(
@@ -50,7 +52,7 @@ export function carry<U>(
   return new Carrier(rx, tx as Sender<unknown>, translate, reporterOf(options), options);
 }
 
-class Carrier extends Job<void> {
+class Carrier extends Flow {
   private readonly context = { signal: this.signal };
   /** The error of the send that failed, as against one from `translate`. */
   private refusal: unknown;
@@ -62,8 +64,15 @@ class Carrier extends Job<void> {
     private readonly report: Report,
     options: CarryOptions,
   ) {
-    super(options.name ?? 'carry', options);
-    this.start(() => (options.preventClose ? this.moveOnly() : this.moveAndClose()));
+    super(options.name ?? 'carry', new Intake(rx, ignore), options);
+    this.start(async () => {
+      try {
+        await (options.preventClose ? this.moveOnly() : this.moveAndClose());
+      } catch (error) {
+        if (options.onError !== undefined && this.isFailure(error)) this.announce(error, options);
+        throw error;
+      }
+    });
   }
 
   /** With no end to pass it to, a closure with a reason, or of `tx`, is a failure. */
@@ -80,10 +89,13 @@ class Carrier extends Job<void> {
     try {
       reason = (await this.move())?.cause;
     } catch (error) {
-      reason = error;
+      // Without a reason, the other ends would take the failure for a clean end.
+      reason = error ?? failed(this.name, error);
+      this.abort(failed(this.name, error));
       throw error;
     } finally {
-      if (!this.isCancelled) rx.close(reason);
+      if (this.isCancelled) reason ??= reasonOf(signal);
+      else rx.close(reason);
       this.abort();
       tx.close(reason);
     }
@@ -94,12 +106,12 @@ class Carrier extends Job<void> {
     const { signal } = this;
     let held: [unknown] | undefined;
     try {
-      for await (const value of this.rx.values({ signal, preventClose: true })) {
+      const hasEnded = await this.intake.each(async (value) => {
         held = [value];
         await this.deliver(value);
         held = undefined;
-      }
-      return undefined;
+      });
+      return hasEnded || this.isCancelled ? undefined : signal.reason;
     } catch (error) {
       const isTranslating = held !== undefined && error !== this.refusal;
       const isClosure = error instanceof ClosedError && !isTranslating;

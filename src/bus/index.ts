@@ -6,6 +6,7 @@ export type {
   ActorContext,
   ActorOptions,
   Address,
+  Connection,
   ConnectOptions,
   Later,
   ServeOptions,

@@ -1,3 +1,5 @@
+import { onAbort } from './signal.js';
+
 /** Counts work in progress, and lets others wait until there is none. */
 export class Latch {
   count = 0;
@@ -17,6 +19,14 @@ export class Latch {
     const leave = () => this.leave();
     this.enter();
     work.then(leave, leave);
+  }
+
+  /** Waits until it is idle, or `signal` is aborted. */
+  idleOr(signal: AbortSignal): Promise<void> {
+    return new Promise((resolve) => {
+      const release = onAbort(signal, resolve);
+      this.idle().then(release).then(resolve);
+    });
   }
 
   async idle(): Promise<void> {

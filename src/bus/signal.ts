@@ -34,25 +34,67 @@ export function onAbort(signal: AbortSignal | undefined, reaction: () => void): 
   };
 }
 
-/** Whether `error` is `origin`, or has it among its causes. */
-export function stemsFrom(error: unknown, origin: unknown): boolean {
-  const seen = new Set<unknown>();
-  for (let each = error; each !== origin; each = each.cause) {
-    if (!(each instanceof Error) || !('cause' in each) || seen.has(each)) return false;
-    seen.add(each);
+/**
+ * `error`, then what it only passes on: the cause of each closure or abort. Any other error is news
+ * of its own, whatever its cause.
+ */
+export function relayChain(error: unknown): unknown[] {
+  const chain = [error];
+  for (let each = error; isRelay(each) && !chain.includes(each.cause); each = each.cause) {
+    chain.push(each.cause);
   }
-  return true;
+  return chain;
+}
+
+function isRelay(error: unknown): error is Error {
+  return (error instanceof ClosedError || isAbort(error)) && 'cause' in (error as Error);
+}
+
+function isAbort(error: unknown): boolean {
+  return (error as Error | undefined)?.name === 'AbortError';
+}
+
+/** Equal for a reason and for the copy of it that comes out of a shared channel. */
+export function identityOf(reason: unknown): unknown {
+  return reason instanceof Error ? `${reason.name}: ${reason.message}` : reason;
 }
 
 /** Whether `error` is only how some work gave way to `signal`, and so no failure. */
 export function isCancellation(error: unknown, signal: AbortSignal): boolean {
   if (!signal.aborted) return false;
-  if (error === signal.reason || (error as Error | undefined)?.name === 'AbortError') return true;
+  if (error === signal.reason || isAbort(error)) return true;
   // Tasks that are cancelled together close each other's channels.
-  return error instanceof ClosedError && (!('cause' in error) || stemsFrom(error, signal.reason));
+  if (!(error instanceof ClosedError)) return false;
+  const reason = identityOf(signal.reason);
+  return !('cause' in error) || relayChain(error).some((each) => identityOf(each) === reason);
 }
+
+const standIns = /* @__PURE__ */ new WeakSet<object>();
 
 /** The reason for an abort that was given none. */
 export function cancelled(name: string): AbortError {
-  return new AbortError(`${quote(name)} was cancelled`);
+  const reason = new AbortError(`${quote(name)} was cancelled`);
+  standIns.add(reason);
+  return reason;
+}
+
+/** Whether `reason` is what a bare `cancel()` or `abort()` leaves on a signal. */
+function isStandIn(reason: unknown): boolean {
+  if (reason === undefined || standIns.has(reason as object)) return true;
+  return isAbort(reason) && Object.prototype.toString.call(reason) === '[object DOMException]';
+}
+
+/** What to close a channel with once `signal` is aborted: its reason, if it was given one. */
+export function reasonOf(signal: AbortSignal): unknown {
+  return isStandIn(signal.reason) ? undefined : signal.reason;
+}
+
+/** The reason to abort with when `name` has failed with `error`. `reasonOf` always passes it on. */
+export function failed(name: string, error: unknown): unknown {
+  return isStandIn(error) ? new AbortError(`${quote(name)} failed`, { cause: error }) : error;
+}
+
+/** The options of an error that `reason` caused. With no reason it has no `cause` at all. */
+export function causedBy(reason: unknown): { cause: unknown } | undefined {
+  return reason === undefined ? undefined : { cause: reason };
 }

@@ -31,7 +31,7 @@ const ENTRIES = {
       group nextPublication resource serve serveRouter setLogger task`,
     types: `
       Actor ActorContext ActorOptions Address Bus Callback Callbacks CarryOptions
-      ConnectOptions DispatchContext DispatchOptions EventMetrics EventResult Events
+      ConnectOptions Connection DispatchContext DispatchOptions EventMetrics EventResult Events
       Group GroupOptions Later ListenOptions Logger Priority Resource RoutedMessage
       Router RouterContext RouterData RouterOptions Routes ServeOptions Server
       Subscription Task TaskEvent TaskOptions`,

@@ -1,12 +1,12 @@
-import { mpsc } from '../../index.js';
-import type { Handlers } from '../handlers.js';
+import type { Checked, Handlers } from '../handlers.js';
+import { queue } from '../queue.js';
 import { Client } from './client.js';
 import { Mailbox, type Replies } from './mailbox.js';
 import type { Actor, ActorContext, ActorOptions, ActorRequest } from './types.js';
 
 /** Starts an actor: a mailbox whose messages go, one at a time, to the methods of `handlers`. */
 export function actor<H extends Handlers<ActorContext>>(
-  handlers: H,
+  handlers: Checked<H, ActorContext>,
   options: ActorOptions = {},
 ): Actor<H> {
   // The handlers' types exist only for the compiler.
@@ -15,14 +15,12 @@ export function actor<H extends Handlers<ActorContext>>(
 
 class LocalActor extends Client implements Replies {
   constructor(handlers: object, options: ActorOptions) {
-    const capacity = options?.capacity ?? 1024;
-    const [tx, rx] =
-      capacity === Infinity ? mpsc.unbounded<ActorRequest>() : mpsc.bounded<ActorRequest>(capacity);
+    const [tx, rx] = queue<ActorRequest>(options?.capacity ?? 1024);
     super(tx, options);
     const mailbox = new Mailbox(handlers, rx, this, this, options);
     this.live(
       () => mailbox.run(),
-      (failure) => this.close(failure),
+      (reason) => this.close(reason),
     );
   }
 

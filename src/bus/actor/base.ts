@@ -1,16 +1,22 @@
-import { ignore, type Report, reporterOf } from '../report.js';
+import { detached } from '../context.js';
+import { type Report, reporterOf } from '../report.js';
+import { reasonOf } from '../signal.js';
 import { Job } from '../task.js';
 import type { Host } from './mailbox.js';
 import type { ConnectOptions, Server } from './types.js';
 
-/** What `actor`, `serve` and `connect` share: a task that can also be stopped gently. */
+/** What actors, routers and pools share: a task that serves callers, and can be stopped gently. */
 export abstract class Stoppable extends Job<void> implements Server, Host {
   readonly report: Report;
+  private readonly onError: ConnectOptions['onError'];
+  /** Set once a caller has been given the failure, which is then not printed as well. */
+  protected isFailureKnown = false;
 
   constructor(options: ConnectOptions) {
     const report = reporterOf(options);
     super(options.name ?? 'actor', options);
     this.report = report;
+    this.onError = options.onError;
   }
 
   abstract refuse(): void;
@@ -20,25 +26,31 @@ export abstract class Stoppable extends Job<void> implements Server, Host {
     return this.done;
   }
 
-  drained(): void {
-    this.abort();
+  override drain(): void {
+    this.refuse();
   }
 
-  /** Runs `work`, then `close` with its failure, if any. */
-  protected live(work: () => Promise<void>, close: (failure?: unknown) => void): void {
-    this.start(async () => {
+  drained(reason?: unknown): void {
+    this.abort(reason);
+  }
+
+  /**
+   * Runs `work` outside its creator's async context, then `close` with its failure, or with the
+   * reason that it was cancelled for.
+   */
+  protected live(work: () => Promise<void>, close: (reason?: unknown) => void): void {
+    const run = async () => {
       try {
         await work();
       } catch (error) {
         if (!this.isFailure(error)) return;
         close(error);
-        this.report(error, this.name);
+        this.announce(error, { onError: this.onError }, this.isFailureKnown);
         throw error;
       } finally {
-        close();
+        close(reasonOf(this.signal));
       }
-    });
-    // Most users of an actor watch its calls and not `done`, so `onError` has the failure instead.
-    this.done.catch(ignore);
+    };
+    this.start(() => detached(run));
   }
 }

@@ -17,8 +17,8 @@ const enum Slots {
  * the calls themselves.
  */
 export class Callers {
+  size = 0;
   private slots = emptySlots(Slots.Initial);
-  private size = 0;
   private lastId = 0;
 
   /** Returns an id that has never been used, and is never 0. */

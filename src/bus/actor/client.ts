@@ -3,7 +3,7 @@ import { checkType, quote } from '../check.js';
 import { Latch } from '../latch.js';
 import { limit } from '../limit.js';
 import { ignore } from '../report.js';
-import { onAbort } from '../signal.js';
+import { causedBy, onAbort, reasonOf } from '../signal.js';
 import type { Task, TaskOptions } from '../task.js';
 import { Stoppable } from './base.js';
 import { Callers } from './callers.js';
@@ -17,7 +17,7 @@ export class Client extends Stoppable {
   private readonly entering = new Latch();
   /** Aborted once new messages are refused. */
   private readonly accepting = new AbortController();
-  private isRefusing = false;
+  protected isRefusing = false;
   /** The options of the errors that calls get from then on. */
   private closure: { cause: unknown } | undefined = undefined;
 
@@ -26,7 +26,7 @@ export class Client extends Stoppable {
     options: ConnectOptions,
   ) {
     super(options);
-    onAbort(this.signal, () => this.isCancelled && this.close());
+    onAbort(this.signal, () => this.isCancelled && this.close(reasonOf(this.signal)));
   }
 
   call(name: string, value?: unknown, options?: WaitOptions): Promise<unknown> {
@@ -41,6 +41,16 @@ export class Client extends Stoppable {
     try {
       this.check(request);
       await this.enter(request, options);
+    } catch (error) {
+      throw this.explain(error, request);
+    }
+  }
+
+  trySend(name: string, value?: unknown): boolean {
+    const request = { id: 0, name, value };
+    try {
+      this.check(request);
+      return this.requests.trySend(request);
     } catch (error) {
       throw this.explain(error, request);
     }
@@ -64,17 +74,28 @@ export class Client extends Stoppable {
     this.entering.idle().then(() => this.requests.close());
   }
 
+  override drain(): void {
+    // The notice goes through the mailbox, which may be on another thread.
+    if (!this.isRefusing)
+      this.enter({ id: -1, name: '', value: undefined }, undefined).catch(ignore);
+    this.refuse();
+  }
+
   /** Ends every call, present and future. */
-  protected close(failure?: unknown): void {
-    if (failure !== undefined) this.closure ??= { cause: failure };
+  protected close(reason?: unknown): void {
+    this.closure ??= causedBy(reason);
     this.refuse();
     this.requests.close();
     for (const caller of this.callers.takeAll()) caller.reject(this.ended());
   }
 
+  /** A call has begun, or has stopped waiting for its reply. */
+  protected onCallers(): void {}
+
   private begin(request: ActorRequest, options?: WaitOptions): void {
     try {
       this.check(request);
+      this.onCallers();
       if (!this.requests.trySend(request)) this.enter(request, options).catch(this.failer(request));
     } catch (error) {
       this.failer(request)(error);
@@ -82,7 +103,12 @@ export class Client extends Stoppable {
   }
 
   private failer(request: ActorRequest): (error: unknown) => void {
-    return (error) => this.callers.take(request.id)?.reject(this.explain(error, request));
+    return (error) => this.giveUp(request.id, this.explain(error, request));
+  }
+
+  private giveUp(id: number, error: unknown): void {
+    this.callers.take(id)?.reject(error);
+    this.onCallers();
   }
 
   private async callWithin(name: string, value: unknown, options: WaitOptions): Promise<unknown> {
@@ -91,7 +117,7 @@ export class Client extends Stoppable {
     try {
       return await new Promise((resolve, reject) => {
         release = limit(options, (error) => {
-          this.callers.take(id)?.reject(error);
+          this.giveUp(id, error);
           withdrawal.abort();
         });
         const id = this.callers.add(resolve, reject);
@@ -115,6 +141,8 @@ export class Client extends Stoppable {
 
   private ended(closure = this.closure): ClosedError {
     const cause = closure?.cause;
+    // Whoever gets this error has the failure.
+    this.isFailureKnown ||= closure !== undefined;
     const detail = cause instanceof Error ? `: ${cause.message}` : '';
     return new ClosedError(`${quote(this.name)} has stopped${detail}`, closure);
   }

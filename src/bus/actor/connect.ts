@@ -1,9 +1,14 @@
-import { ClosedError, type Receiver, type Sender } from '../../index.js';
+import { AbortError, ClosedError, type Receiver, reviveError, type Sender } from '../../index.js';
 import { checkEnd } from '../check.js';
-import { onAbort } from '../signal.js';
+import { onAbort, reasonOf } from '../signal.js';
 import { Client } from './client.js';
-import { errorOf } from './failure.js';
-import type { Actor, ActorReply, ActorRequest, ConnectOptions } from './types.js';
+import type { ActorReply, ActorRequest, Connection, ConnectOptions } from './types.js';
+
+const enum Listen {
+  Batch = 256,
+  /** How often a resting connection looks for a late error, or for the end of its server. */
+  RestMs = 250,
+}
 
 /**
  * The actor that `serve` runs at the other ends of `requests` and `replies`, with the handlers `H`.
@@ -13,40 +18,89 @@ export function connect<H = Record<string, (value: unknown) => unknown>>(
   requests: Sender<unknown>,
   replies: Receiver<unknown>,
   options: ConnectOptions = {},
-): Actor<H> {
+): Connection<H> {
   checkEnd('requests', requests, 'sender');
   checkEnd('replies', replies, 'receiver');
   // The handlers' types exist only for the compiler.
-  return new Connection(requests, replies as Receiver<ActorReply>, options) as unknown as Actor<H>;
+  return new Remote(requests, replies as Receiver<ActorReply>, options) as unknown as Connection<H>;
 }
 
-class Connection extends Client {
+class Remote extends Client {
+  private isRefed = true;
+  /** Ends the present receive, which keeps the process alive. */
+  private listening = new AbortController();
+  /** Ends the present rest, which does not. */
+  private wake: (() => void) | undefined = undefined;
+
   constructor(
     requests: Sender<ActorRequest>,
     private readonly replies: Receiver<ActorReply>,
     options: ConnectOptions,
   ) {
     super(requests, options);
-    onAbort(this.signal, () => replies.close());
+    onAbort(this.signal, () => replies.close(reasonOf(this.signal)));
     this.live(
       () => this.listen(),
-      (failure) => this.close(failure),
+      (reason) => this.close(reason),
     );
   }
 
+  ref(): this {
+    this.isRefed = true;
+    this.onCallers();
+    return this;
+  }
+
+  unref(): this {
+    this.isRefed = false;
+    this.onCallers();
+    return this;
+  }
+
+  override refuse(): void {
+    super.refuse();
+    this.onCallers();
+  }
+
+  protected override onCallers(): void {
+    if (this.mayRest) this.listening.abort();
+    else this.wake?.();
+  }
+
+  private get mayRest(): boolean {
+    return !this.isRefed && this.callers.size === 0 && !this.isRefusing;
+  }
+
   private async listen(): Promise<void> {
-    try {
-      for (;;) for (const reply of await this.replies.recvMany(256)) this.settle(reply);
-    } catch (error) {
-      if (!(error instanceof ClosedError)) throw error;
-      if ('cause' in error) throw error.cause;
+    for (;;) {
+      try {
+        const replies = this.mayRest
+          ? this.rest()
+          : this.replies.recvMany(Listen.Batch, this.listening);
+        for (const reply of await replies) this.settle(reply);
+      } catch (error) {
+        if (error instanceof AbortError) this.listening = new AbortController();
+        else if (!(error instanceof ClosedError)) throw error;
+        else if ('cause' in error) throw error.cause;
+        else return;
+      }
     }
+  }
+
+  private async rest(): Promise<ActorReply[]> {
+    await new Promise<void>((resolve) => {
+      const timer = setTimeout(resolve, Listen.RestMs);
+      timer.unref?.();
+      this.wake = () => resolve(clearTimeout(timer));
+    });
+    this.wake = undefined;
+    return this.replies.tryRecvMany(Listen.Batch);
   }
 
   private settle(reply: ActorReply): void {
     const caller = this.callers.take(reply.id);
-    if (reply.failure === undefined) caller?.resolve(reply.value);
-    else if (caller !== undefined) caller.reject(errorOf(reply));
-    else this.report(errorOf(reply), reply.failure.name);
+    if (!('error' in reply)) caller?.resolve(reply.value);
+    else if (caller !== undefined) caller.reject(reviveError(reply.error));
+    else this.report(reviveError(reply.error), reply.name);
   }
 }

@@ -4,7 +4,7 @@ import { Failures } from '../failures.js';
 import { type Handler, methodsOf } from '../handlers.js';
 import { Latch } from '../latch.js';
 import type { Report } from '../report.js';
-import { isCancellation, onAbort } from '../signal.js';
+import { causedBy, failed, isCancellation, onAbort, reasonOf } from '../signal.js';
 import { type ActorContext, type ActorRequest, Later, type ServeOptions } from './types.js';
 
 /** Where the outcomes of calls go. A promise means that the mailbox should wait. None may throw. */
@@ -22,12 +22,14 @@ export interface Host {
   readonly report: Report;
   /** Takes no more messages. */
   refuse(): void;
-  /** Aborts `signal`, with no more to handle. */
-  drained(): void;
+  /** Aborts `signal`, with no more to handle. A failure is the `reason`. */
+  drained(reason?: unknown): void;
 }
 
 /** The life of an actor: its hooks, and its handlers one at a time. */
 export class Mailbox {
+  /** Whether a group is stopping the actor, which then waits for its `later` replies. */
+  isDraining = false;
   private readonly methods: Map<string, Handler<ActorContext>>;
   private readonly context: ActorContext;
   /** Held by each reply that is still to come. */
@@ -65,11 +67,13 @@ export class Mailbox {
         hasStarted = true;
       }
       await this.handleAll();
+      if (this.isDraining) await this.postponed.idleOr(host.signal);
     } catch (error) {
       const isFailure = !isCancellation(error, host.signal);
       if (isFailure) failures.add(error);
       this.reportUnhandled([]);
-      this.requests.close(isFailure ? error : undefined);
+      this.requests.close(isFailure ? error : reasonOf(host.signal));
+      if (isFailure) host.drained(failed(host.name, error));
     }
     host.drained();
     try {
@@ -100,6 +104,10 @@ export class Mailbox {
 
   // Not async, so that a handler that is not costs no promise.
   private handle(request: ActorRequest): Promise<void> | undefined {
+    if (request.id < 0) {
+      this.isDraining = true;
+      return undefined;
+    }
     if (request.id !== 0 && !this.replies.isAwaited(request.id)) return undefined;
     try {
       const method = this.methods.get(request.name);
@@ -140,7 +148,8 @@ export class Mailbox {
     const rest = requests.isEmpty || requests.isClosed ? [] : requests.tryRecvMany(Infinity);
     const unsent = [...taken, ...rest].filter(({ id }) => id === 0);
     if (unsent.length === 0) return;
-    const error = new ClosedError(`${quote(host.name)} ended with ${unsent.length} unhandled`);
+    const message = `${quote(host.name)} ended with ${unsent.length} unhandled`;
+    const error = new ClosedError(message, causedBy(reasonOf(host.signal)));
     error.unsent = unsent.map(({ name, value }) => ({ name, value }));
     host.report(error, host.name);
   }

@@ -1,9 +1,9 @@
 import { ClosedError, type Receiver, type Sender } from '../../index.js';
 import { checkEnd } from '../check.js';
 import { fitsNow } from '../fits.js';
-import type { Handlers } from '../handlers.js';
+import type { Checked, Handlers } from '../handlers.js';
 import { Latch } from '../latch.js';
-import { isCancellation, onAbort } from '../signal.js';
+import { isCancellation, onAbort, reasonOf } from '../signal.js';
 import { Stoppable } from './base.js';
 import { sendFailure } from './failure.js';
 import { Mailbox, type Replies } from './mailbox.js';
@@ -14,7 +14,7 @@ import type { ActorContext, ActorReply, ActorRequest, ServeOptions, Server } fro
  * `requests` closes, and closes both.
  */
 export function serve<H extends Handlers<ActorContext>>(
-  handlers: H,
+  handlers: Checked<H, ActorContext>,
   requests: Receiver<unknown>,
   replies: Sender<unknown>,
   options: ServeOptions = {},
@@ -27,6 +27,7 @@ export function serve<H extends Handlers<ActorContext>>(
 class ChannelServer extends Stoppable implements Replies {
   /** Held by each reply that waits for room. */
   private readonly leaving = new Latch();
+  private readonly mailbox: Mailbox;
 
   constructor(
     handlers: object,
@@ -35,19 +36,24 @@ class ChannelServer extends Stoppable implements Replies {
     options: ServeOptions,
   ) {
     super(options);
-    const mailbox = new Mailbox(handlers, requests, this, this, options);
-    onAbort(this.signal, () => this.isCancelled && replies.close());
+    this.mailbox = new Mailbox(handlers, requests, this, this, options);
+    onAbort(this.signal, () => this.isCancelled && replies.close(reasonOf(this.signal)));
     this.live(
-      () => mailbox.run().then(() => this.leaving.idle()),
-      (failure) => {
-        requests.close(failure);
-        replies.close(failure);
+      () => this.mailbox.run().then(() => this.leaving.idle()),
+      (reason) => {
+        requests.close(reason);
+        replies.close(reason);
       },
     );
   }
 
   refuse(): void {
     this.requests.seal();
+  }
+
+  override drain(): void {
+    this.mailbox.isDraining = true;
+    this.refuse();
   }
 
   isAwaited(): boolean {

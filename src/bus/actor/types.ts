@@ -1,4 +1,4 @@
-import type { WaitOptions } from '../../index.js';
+import type { ErrorDescription, WaitOptions } from '../../index.js';
 import type { NameOf, Payload, ValueOf } from '../handlers.js';
 import type { ErrorOptions } from '../report.js';
 import type { Task, TaskOptions } from '../task.js';
@@ -60,6 +60,10 @@ export interface Server extends Task<void> {
 
 /** An actor with the handlers `H`, in this thread or behind `connect`. */
 export interface Actor<H> extends Server {
+  /** Never set. The compiler compares actors by it, since it cannot by their generic methods. */
+  readonly '~messages'?: {
+    [K in NameOf<H, ActorContext>]: (value: ValueOf<H[K]>) => ReplyOf<H[K]>;
+  };
   /** Gives the handler's result or error. If `options` end the wait, the handler may still run. */
   call<K extends NameOf<H, ActorContext>>(
     name: K,
@@ -67,6 +71,8 @@ export interface Actor<H> extends Server {
   ): Promise<ReplyOf<H[K]>>;
   /** Waits only for room in the mailbox. The handler's error goes to the actor's `onError`. */
   send<K extends NameOf<H, ActorContext>>(name: K, ...args: Args<ValueOf<H[K]>>): Promise<void>;
+  /** Like `send`, but returns false at once if the mailbox is full. */
+  trySend<K extends NameOf<H, ActorContext>>(name: K, ...value: Payload<ValueOf<H[K]>>): boolean;
   /** An address for the message `name` alone. */
   address<K extends NameOf<H, ActorContext>>(name: K): Address<ValueOf<H[K]>, ReplyOf<H[K]>>;
   /** Starts a task that sends each value of `source` as the message `name`, until either ends. */
@@ -77,19 +83,28 @@ export interface Actor<H> extends Server {
   ): Task<void>;
 }
 
+/** An actor behind `connect`. */
+export interface Connection<H> extends Actor<H> {
+  /** Lets the process exit while no call is in flight. The worker needs its own `unref`. */
+  unref(): this;
+  /** Keeps the process alive until the connection ends, as it does at first. */
+  ref(): this;
+}
+
 /** What travels from `connect` to `serve`. */
 export interface ActorRequest {
-  /** Names the call, and is 0 where no reply is wanted. */
+  /** Names the call. It is 0 where no reply is wanted, and below 0 in the notice of a drain. */
   readonly id: number;
   readonly name: string;
   readonly value: unknown;
 }
 
-/** What travels from `serve` to `connect`. */
-export interface ActorReply {
+/** The message `name` has failed. */
+export interface Failure {
   readonly id: number;
-  /** The result, or the error if there is a `failure`. */
-  readonly value: unknown;
-  /** The message that failed, and the properties of its error that copying would lose. */
-  readonly failure?: { readonly name: string; readonly fields: [string, unknown][] };
+  readonly name: string;
+  readonly error: ErrorDescription;
 }
+
+/** What travels from `serve` to `connect`. */
+export type ActorReply = { readonly id: number; readonly value: unknown } | Failure;

@@ -3,12 +3,12 @@ import {
   ClosedError,
   mpsc,
   type Receiver,
+  reviveError,
   type Sender,
   type WaitOptions,
 } from '../../index.js';
 import { Stoppable } from '../actor/base.js';
 import { connect } from '../actor/connect.js';
-import { errorOf } from '../actor/failure.js';
 import type { Actor, ActorReply } from '../actor/types.js';
 import { checkEnd, quote } from '../check.js';
 import { Failures } from '../failures.js';
@@ -93,7 +93,7 @@ class Switchboard extends Stoppable {
   refuse(): void {
     if (this.accepting.signal.aborted) return;
     this.accepting.abort();
-    this.watch(this.drain());
+    this.watch(this.runDry());
   }
 
   private async operate(
@@ -147,7 +147,7 @@ class Switchboard extends Stoppable {
    * The places answer at different moments, so one round of counts proves nothing. But counts only
    * grow: if all that a round finds sent had been settled by the round before, nothing was left.
    */
-  private async drain(): Promise<void> {
+  private async runDry(): Promise<void> {
     for (let settledBefore = -1; ; ) {
       const counts = await Promise.all(this.places.map((place) => place.call('idle'))).catch(lost);
       if (counts === undefined) return;
@@ -159,7 +159,7 @@ class Switchboard extends Stoppable {
   private async relayReports(reports: Receiver<ActorReply>, alarm: Sender<void>): Promise<void> {
     try {
       for await (const report of reports) {
-        if (report.failure !== undefined) this.report(errorOf(report), report.failure.name);
+        if ('error' in report) this.report(reviveError(report.error), report.name);
         else if (!alarm.isClosed) alarm.trySend();
       }
     } catch (error) {
