@@ -1,13 +1,13 @@
 import { execFile } from 'node:child_process';
 import { existsSync } from 'node:fs';
-import { join } from 'node:path';
+import { join, resolve } from 'node:path';
 import { promisify } from 'node:util';
 
 const execute = promisify(execFile);
 
-/** A runtime that is started as `binary`, from this folder's packages, with `flags`. */
+/** A runtime that is started as `binary`, a path from this folder's packages, with `flags`. */
 export function processRuntime(binary, flags) {
-  const path = join(import.meta.dirname, 'node_modules', binary);
+  const path = resolve(import.meta.dirname, 'node_modules', binary);
   const env = { ...process.env, DENO_NO_UPDATE_CHECK: '1', DO_NOT_TRACK: '1' };
   return async function* run(settings, timeout) {
     if (!existsSync(path)) throw new Error(`${path} is missing`);

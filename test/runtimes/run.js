@@ -1,8 +1,7 @@
 // Runs the conformance suite on other runtimes: `npm run test:runtimes [runtime...]`.
-import { execSync } from 'node:child_process';
-import { existsSync, readFileSync } from 'node:fs';
-import { join } from 'node:path';
+import { installIfMissing } from '../support/install.js';
 import { seedFor } from '../support/seed.js';
+import { browserRuntime } from './browsers.js';
 import { processRuntime } from './processes.js';
 
 /** A run that takes this long has hung. */
@@ -13,31 +12,21 @@ const RUNTIMES = {
   node22: processRuntime('node22/bin/node', ['--expose-gc']),
   node24: processRuntime('node24/bin/node', ['--expose-gc']),
   node26: processRuntime('node26/bin/node', ['--expose-gc']),
+  // With these flags every `import` of the package gets its CommonJS build.
+  commonjs: processRuntime(process.execPath, [
+    '--expose-gc',
+    '--conditions=require',
+    '--no-experimental-require-module',
+  ]),
   bun: processRuntime('bun/bin/bun.exe', ['--no-install', '--expose-gc']),
   deno: processRuntime('deno/deno', ['run', '--allow-read', '--no-lock', '--v8-flags=--expose-gc']),
-  async *chromium(...args) {
-    yield* (await import('./chromium.js')).runChromium(...args);
-  },
+  chromium: browserRuntime('chromium'),
+  firefox: browserRuntime('firefox'),
 };
 
 function whyUnavailable(name) {
   const isLinuxX64 = process.platform === 'linux' && process.arch === 'x64';
   if (name.startsWith('node') && !isLinuxX64) return 'its package is for Linux on x64 only';
-}
-
-function installIfMissing() {
-  const packagesIn = (file) => {
-    const path = join(import.meta.dirname, file);
-    return existsSync(path) ? JSON.parse(readFileSync(path, 'utf8')).packages : {};
-  };
-  const wanted = packagesIn('package-lock.json');
-  const installed = packagesIn('node_modules/.package-lock.json');
-  const isCurrent = Object.entries(wanted).every(([path, { version, optional }]) =>
-    path in installed ? installed[path].version === version : optional || path === '',
-  );
-  if (isCurrent) return;
-  console.log('Installing the runtimes');
-  execSync('npm ci --no-audit --no-fund', { cwd: import.meta.dirname, stdio: 'inherit' });
 }
 
 /** Prints a report, and says whether it is a pass. */
@@ -60,7 +49,7 @@ if (unknown !== undefined) {
   process.exit(2);
 }
 
-installIfMissing();
+installIfMissing(import.meta.dirname, 'the runtimes');
 const settings = { seed: seedFor('runtimes'), only: process.env.CASES ?? '' };
 for (const name of names) {
   if (filters.length > 0 && !filters.some((filter) => name.startsWith(filter))) continue;

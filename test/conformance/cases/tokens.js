@@ -90,8 +90,9 @@ test('of threads that race to attach a token, one wins', shared, async (kind) =>
 });
 
 test('a handle that is posted without transfer() gets a clear error', all, (kind) => {
-  // The hint rides on what the runtime quotes in its own error, and Bun quotes nothing.
-  const message = globalThis.Bun ? /can ?not be cloned/ : /transfer\(\)/;
+  // The hint rides on what the runtime quotes in its own error, and Bun and Firefox quote nothing.
+  const isTerse = globalThis.Bun || globalThis.navigator?.userAgent.includes('Firefox');
+  const message = isTerse ? /can ?not be cloned|unsupported type/ : /transfer\(\)/;
   for (const end of kind.open()) {
     throws(() => structuredClone({ end }), Error, { message });
     equal(end.isClosed, false);

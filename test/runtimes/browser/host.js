@@ -2,6 +2,7 @@
 export const webHost = {
   lacks: {
     blocking: globalThis.document && "a browser's main thread may not block",
+    gc: globalThis.gc ? undefined : 'gc() is not exposed',
     sharing: crossOriginIsolated ? undefined : 'a page without isolation has no shared memory',
   },
   startWorker(onMessage, onError) {

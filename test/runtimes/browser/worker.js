@@ -14,6 +14,6 @@ addEventListener('message', async ({ data }) => {
   willCollect = true;
   setTimeout(() => {
     willCollect = false;
-    gc();
+    globalThis.gc?.();
   }, 200);
 });
