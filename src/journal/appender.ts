@@ -1,17 +1,12 @@
-import { type Codec, codec as codecs } from '../index.js';
 import { Batch } from './batch.js';
-import { COMPOSED, descriptionOf, nameOf } from './codec.js';
-import type { File } from './file.js';
-import { Frame, makeHeader } from './format.js';
+import type { Tail } from './tail.js';
 
 /** When records are forced to the disk: after each batch, within so many ms, or at the end. */
 export type SyncPolicy = 'batch' | 'close' | number;
 
-/** Where the complete records of a file end, and their codec. An `offset` of 0 means no header. */
-export interface Tail {
-  readonly offset: number;
-  readonly index: number;
-  readonly codec: Codec<unknown>;
+const enum Limit {
+  /** This many bytes are synced under any policy. It bounds what is read again after a crash. */
+  Unsynced = 16 * 1024 * 1024,
 }
 
 /** Writes one batch while the next fills, so a batch is whatever came during the last write. */
@@ -20,21 +15,23 @@ export class Appender {
   failure: unknown = undefined;
   private filling = new Batch();
   private writing = new Batch();
-  private readonly codec: Codec<unknown>;
-  private offset: number;
+  /** The index of the next value to be added. */
   private index: number;
-  /** The write or sync in progress. It never rejects. */
+  /** The write in progress, with its sync. It never rejects. */
   private step: Promise<void> | undefined = undefined;
+  /** A sync that the writes do not wait for. It never rejects. */
+  private aside: Promise<void> | undefined = undefined;
+  private finishing: Promise<void> | undefined = undefined;
   private timer: NodeJS.Timeout | undefined = undefined;
   private isSyncDue = false;
 
   constructor(
-    private readonly file: File,
-    tail: Tail,
+    private readonly tail: Tail,
     private readonly policy: SyncPolicy,
     private readonly onFailure: () => void,
   ) {
-    ({ offset: this.offset, index: this.index, codec: this.codec } = tail);
+    this.index = tail.index;
+    this.syncAside();
   }
 
   get isFull(): boolean {
@@ -46,27 +43,8 @@ export class Appender {
     return [...this.writing.values, ...this.filling.values];
   }
 
-  /** Removes what a crash left unfinished, and starts the file if it is new. */
-  async prepare(): Promise<void> {
-    const { file } = this;
-    if (file.size > this.offset) {
-      file.truncate(this.offset);
-      // Or a power cut could mix the old tail with new records.
-      await file.sync();
-    }
-    if (this.offset > 0) return;
-    const name = nameOf(this.codec);
-    await this.writeNow(makeHeader(name));
-    if (name === COMPOSED) {
-      const first = new Batch();
-      first.add(descriptionOf(this.codec), Frame.DescriptionIndex, codecs.string);
-      await this.writeNow(first.bytes);
-    }
-    await file.syncName();
-  }
-
   add(value: unknown): void {
-    this.filling.add(value, this.index, this.codec);
+    this.filling.add(value, this.index, this.tail.codec);
     this.index++;
   }
 
@@ -76,10 +54,7 @@ export class Appender {
     if (this.filling.values.length === 0 && !this.isSyncDue) return;
     [this.writing, this.filling] = [this.filling, this.writing];
     this.step = this.write()
-      .catch((error) => {
-        this.failure = error;
-        this.onFailure();
-      })
+      .catch((error) => this.fail(error))
       .then(() => {
         this.step = undefined;
         this.start();
@@ -93,58 +68,66 @@ export class Appender {
     if (this.failure !== undefined) throw this.failure;
   }
 
+  /** Writes and syncs what was added, and returns how many records are on disk. Throws the `failure`. */
+  async flush(): Promise<number> {
+    const { tail, index } = this;
+    // With nothing to sync, one step still checks that the file is there.
+    do {
+      if (this.finishing === undefined) {
+        this.isSyncDue ||= this.step === undefined || this.policy !== 'batch';
+        this.start();
+      }
+      await (this.finishing ?? this.step);
+      if (this.failure !== undefined) throw this.failure;
+    } while (tail.synced.index < index);
+    return tail.synced.index;
+  }
+
   /** Writes and syncs all that it can. It does not throw: look at `failure` afterwards. */
-  async finish(): Promise<void> {
+  finish(): Promise<void> {
+    this.finishing ??= this.drain();
+    return this.finishing;
+  }
+
+  private async drain(): Promise<void> {
     this.start();
     while (this.step !== undefined) await this.step;
     clearTimeout(this.timer);
-    try {
-      await this.file.sync();
-    } catch (error) {
-      this.failure ??= error;
-    }
-  }
-
-  private async writeNow(bytes: Uint8Array): Promise<void> {
-    await this.file.write(bytes, this.offset);
-    await this.file.sync();
-    this.offset += bytes.length;
+    await this.tail.sync().catch((error) => this.fail(error));
   }
 
   private async write(): Promise<void> {
-    const { file, policy } = this;
-    const { bytes } = this.writing;
-    const { size, nlink } = file.stat();
-    if (nlink === 0n) throw file.changed('deleted');
-    if (Number(size) !== this.offset) throw file.changed('resized by something else');
-    try {
-      await file.write(bytes, this.offset);
-    } catch (error) {
-      this.salvage();
-      throw error;
-    }
-    this.offset += bytes.length;
-    this.writing.clear();
+    const { tail, policy } = this;
+    if (this.writing.values.length > 0) await tail.append(this.writing);
+    else tail.check();
     if (policy === 'batch' || this.isSyncDue) {
       this.isSyncDue = false;
+      clearTimeout(this.timer);
       this.timer = undefined;
-      await file.sync();
-    } else if (policy !== 'close') {
-      this.timer ??= setTimeout(() => {
-        this.isSyncDue = true;
-        this.start();
-      }, policy);
+      await tail.sync();
+      return;
     }
+    this.syncAside();
+    if (policy === 'close') return;
+    this.timer ??= setTimeout(() => {
+      this.isSyncDue = true;
+      this.start();
+    }, policy);
   }
 
-  /** Keeps the whole records of a write that failed midway: a follower may have read them. */
-  private salvage(): void {
-    const { count, size } = this.writing.within(this.file.size - this.offset);
-    this.writing.values.splice(0, count);
-    try {
-      this.file.truncate(this.offset + size);
-    } catch {
-      // The next writer removes the unfinished record.
-    }
+  private syncAside(): void {
+    const { tail } = this;
+    if (this.aside !== undefined || tail.offset - tail.synced.offset < Limit.Unsynced) return;
+    this.aside = tail.sync().then(
+      () => {
+        this.aside = undefined;
+      },
+      (error) => this.fail(error),
+    );
+  }
+
+  private fail(error: unknown): void {
+    this.failure ??= error;
+    this.onFailure();
   }
 }

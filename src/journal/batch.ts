@@ -47,18 +47,6 @@ export class Batch {
     this.values.push(value);
   }
 
-  /** How many whole records lie in the first `limit` bytes, and how many bytes those take. */
-  within(limit: number): { count: number; size: number } {
-    let count = 0;
-    let size = 0;
-    for (; count < this.values.length; count++) {
-      const end = size + frameSize(this.view.getInt32(size, true));
-      if (end > limit) break;
-      size = end;
-    }
-    return { count, size };
-  }
-
   /** Empties the batch. The buffer goes back to zeros, which are the padding of later records. */
   clear(): void {
     const used = this.bytes;

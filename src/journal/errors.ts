@@ -1,3 +1,5 @@
+import { brand } from '../core/brand.js';
+
 /** What is wrong with a journal. The codes are stable; the messages are not. */
 export type JournalErrorCode =
   | 'ERR_JOURNAL_FORMAT'
@@ -9,6 +11,10 @@ export type JournalErrorCode =
 
 /** The file cannot be used as a journal, and was left as it is. */
 export class JournalError extends Error {
+  static {
+    brand(this, 'JournalError');
+  }
+
   override readonly name = 'JournalError';
   readonly code: JournalErrorCode;
   /** The file. */

@@ -1,13 +1,13 @@
 import * as fs from 'node:fs';
-import { dirname } from 'node:path';
+import { dirname, isAbsolute, resolve } from 'node:path';
 import { JournalError } from './errors.js';
 
 /** Runs a function of `fs`. The promise forms need a `FileHandle`, which cannot open synchronously. */
 function call<T = void>(
   start: (done: (error: Error | null, result: T) => void) => void,
 ): Promise<T> {
-  return new Promise((resolve, reject) => {
-    start((error, result) => (error ? reject(error) : resolve(result)));
+  return new Promise((fulfil, reject) => {
+    start((error, result) => (error ? reject(error) : fulfil(result)));
   });
 }
 
@@ -16,6 +16,8 @@ export class File {
   readonly fd: number;
   /** Where the file was when it was opened, whatever the working directory or a link becomes. */
   readonly realPath: string;
+  /** The path as it was given, with its links, but free of the working directory. */
+  private readonly name: string;
 
   constructor(
     readonly path: string,
@@ -28,6 +30,7 @@ export class File {
         throw new JournalError('ERR_JOURNAL_FORMAT', path, 'is not a journal: not a regular file');
       }
       this.realPath = fs.realpathSync.native(path);
+      this.name = anchor(path);
     } catch (error) {
       this.close();
       throw error;
@@ -42,10 +45,21 @@ export class File {
     return Number(this.stat().size);
   }
 
-  /** Whether the file has been deleted, moved or replaced. */
+  /** Whether the path no longer leads to this file. */
   get hasMoved(): boolean {
-    const there = fs.statSync(this.realPath, { bigint: true, throwIfNoEntry: false });
-    return there?.ino !== this.stat().ino;
+    const { dev, ino, nlink } = this.stat();
+    try {
+      const there = fs.statSync(this.name, { bigint: true });
+      return there.ino !== ino || there.dev !== dev;
+    } catch (error) {
+      // A process that has given up its privileges may not look, which says nothing of the file.
+      return nlink === 0n || ['ENOENT', 'ENOTDIR', 'ELOOP'].includes(codeOf(error));
+    }
+  }
+
+  /** The error for a file that `hasMoved`. */
+  moved(): JournalError {
+    return this.changed('deleted, moved or replaced');
   }
 
   /** The error for a change that was not an append by the journal's one writer. */
@@ -66,17 +80,30 @@ export class File {
     return done;
   }
 
-  /** Writes all of `bytes` at `position`. One write may stop short, as when the disk fills. */
-  async write(bytes: Uint8Array, position: number): Promise<void> {
-    for (let done = 0; done < bytes.length; ) {
-      done += await call<number>((next) =>
-        fs.write(this.fd, bytes, done, bytes.length - done, position + done, next),
-      );
-    }
+  /** Whether the file has `bytes` at `position`. It blocks, so it is for a few that are cached. */
+  holds(bytes: Uint8Array, position: number): boolean {
+    const found = Buffer.allocUnsafe(bytes.length);
+    const size = fs.readSync(this.fd, found, 0, found.length, position);
+    return size === bytes.length && found.equals(bytes);
   }
 
-  truncate(size: number): void {
+  /** Writes some of `bytes`, and returns how many. It may stop short, as when the disk fills. */
+  write(bytes: Uint8Array, position: number): Promise<number> {
+    return call((next) => fs.write(this.fd, bytes, 0, bytes.length, position, next));
+  }
+
+  /** Cuts the file to `size`, unless it has changed since `seen`. Returns whether it did. */
+  truncate(size: number, seen: fs.BigIntStats): boolean {
+    try {
+      // This changes nothing, but on Linux it waits for a write that is under way.
+      fs.fchownSync(this.fd, -1, -1);
+    } catch {
+      // The check below is then all that there is.
+    }
+    const now = this.stat();
+    if (now.size !== seen.size || now.mtimeNs !== seen.mtimeNs) return false;
     fs.ftruncateSync(this.fd, size);
+    return true;
   }
 
   sync(): Promise<void> {
@@ -96,6 +123,12 @@ export class File {
   close(): void {
     fs.closeSync(this.fd);
   }
+}
+
+function anchor(path: string): string {
+  if (process.platform === 'win32') return resolve(path);
+  // `resolve` would drop a `..` that follows a link, and so name another file.
+  return isAbsolute(path) ? path : `${process.cwd()}/${path}`;
 }
 
 /** The code of a system error, such as `ENOSPC`. */

@@ -8,7 +8,7 @@
 // The length has a check of its own, so a damaged one is never taken for a record that the end of
 // the file cut short. The checksum comes last, so a record that was finished does not end in zeros.
 
-import { crcOfRange } from './crc.js';
+import { crcOfPair, crcOfRange } from './crc.js';
 import { JournalError } from './errors.js';
 
 export const enum Header {
@@ -28,11 +28,31 @@ export const enum Frame {
   DescriptionIndex = -1,
 }
 
+/** A point between two records: the byte at which the later one starts, and its index. */
+export interface Position {
+  readonly offset: number;
+  readonly index: number;
+}
+
 const MAGIC = '\x89RWJ\r\n\x1a\n';
 
 /** The bytes that a record takes, given the length of its value. */
 export function frameSize(length: number): number {
   return Frame.ValueAt + ((length + 3) & ~3) + Frame.ChecksumSize;
+}
+
+/** How many whole records `bytes` starts with, numbered from `index`, and how many bytes they take. */
+export function wholeRecords(bytes: Uint8Array, index: number): { count: number; size: number } {
+  const view = new DataView(bytes.buffer, bytes.byteOffset);
+  let count = 0;
+  let size = 0;
+  for (; size + Frame.ValueAt <= bytes.length; count++) {
+    const length = view.getInt32(size, true);
+    if (view.getInt32(size + Frame.CheckAt, true) !== crcOfPair(length, index + count)) break;
+    if (length < 0 || size + frameSize(length) > bytes.length) break;
+    size += frameSize(length);
+  }
+  return { count, size };
 }
 
 function checksumOf(header: Buffer): number {

@@ -1,5 +1,6 @@
+export { countRecords } from './count.js';
 export { JournalError } from './errors.js';
-export type { RecordOptions } from './record.js';
+export type { Recording, RecordOptions } from './record.js';
 export { record } from './record.js';
-export type { ReplayOptions } from './replay.js';
+export type { Replay, ReplayOptions } from './replay.js';
 export { replay } from './replay.js';

@@ -18,6 +18,11 @@ export interface JournalOptions<T> extends TaskOptions {
 export function checkArguments(path: string | URL, options: JournalOptions<unknown>): string {
   checkType('options', options, 'object');
   checkCodec(options.codec);
+  return checkPath(path);
+}
+
+/** Throws if `path` is of the wrong type, and returns it as a string. */
+export function checkPath(path: string | URL): string {
   if (path instanceof URL) return fileURLToPath(path);
   checkType('path', path, 'string');
   return path;

@@ -1,12 +1,12 @@
 import { setImmediate } from 'node:timers/promises';
 import { checkEnd, quote } from '../bus/check.js';
 import { Job, type Task } from '../bus/task.js';
-import { ClosedError, codec, type Receiver } from '../index.js';
+import { ClosedError, type Receiver } from '../index.js';
 import { Appender, type SyncPolicy } from './appender.js';
 import type { File } from './file.js';
 import { LockedFile } from './lock.js';
+import { openTail } from './open.js';
 import { checkArguments, type JournalOptions } from './options.js';
-import { Scanner } from './scanner.js';
 
 const enum Limit {
   /** The most values in one receive. */
@@ -26,6 +26,16 @@ export interface RecordOptions<T = unknown> extends JournalOptions<T> {
   sync?: SyncPolicy | undefined;
 }
 
+/** The task of `record`. */
+export interface Recording extends Task<void> {
+  /**
+   * Writes and syncs all that was sent to the channel before the call. Resolves with the number of
+   * records in the file that are then on disk, which is the index of the next. Rejects if the task
+   * fails or is cancelled first.
+   */
+  flush(): Promise<number>;
+}
+
 /**
  * Starts a task that appends what `rx` receives to the journal at `path`, which it creates if need
  * be. It is done when `rx` closes and all is on disk. Cancelling it stores what it has taken and
@@ -36,7 +46,7 @@ export function record<T>(
   rx: Receiver<T>,
   path: string | URL,
   options: RecordOptions<NoInfer<T>> = {},
-): Task<void> {
+): Recording {
   checkEnd('rx', rx, 'receiver');
   const file = checkArguments(path, options);
   const { sync = 'batch' } = options;
@@ -49,7 +59,16 @@ export function record<T>(
   return new Recorder(rx, file, sync, { ...options });
 }
 
-class Recorder extends Job<void> {
+class Recorder extends Job<void> implements Recording {
+  /** Settles once the file is ready for records, or never will be. */
+  private opening: Promise<Appender> | undefined = undefined;
+  /** How many values have been taken from `rx`, and how many of those the appender has. */
+  private taken = 0;
+  private added = 0;
+  /** What ended the taking of values. */
+  private ending: unknown = undefined;
+  private isTaking = true;
+
   constructor(
     private readonly rx: Receiver<unknown>,
     path: string,
@@ -62,6 +81,7 @@ class Recorder extends Job<void> {
         this.signal.throwIfAborted();
         await this.recordTo(new LockedFile(path));
       } catch (error) {
+        this.endTaking(error);
         if (!this.isFailure(error)) return;
         // Taking the rest would let in the senders that wait, which should get the error instead.
         const { unsent = [] } = error as { unsent?: unknown[] };
@@ -72,52 +92,67 @@ class Recorder extends Job<void> {
     });
   }
 
+  async flush(): Promise<number> {
+    const { rx } = this;
+    // A receive may hold values that have left `rx` and not yet been counted.
+    await setImmediate();
+    let target = this.taken + rx.length;
+    const appender = await this.opening;
+    while (this.isTaking && this.added < target) {
+      await (appender?.isFull ? appender.room() : setImmediate());
+      // Another receiver may take some, and a topic may drop some.
+      if (this.isTaking) target = Math.min(target, this.taken + rx.length);
+    }
+    const isDrained = this.ending instanceof ClosedError && this.added === this.taken;
+    if (appender === undefined || (this.added < target && !isDrained)) {
+      await this.done;
+      throw this.ending;
+    }
+    return appender.flush();
+  }
+
   private async recordTo(locked: LockedFile): Promise<void> {
     try {
-      await locked.lock();
-      await this.drainInto(await this.open(locked.file));
+      this.opening = locked.lock().then(() => this.open(locked.file));
+      await this.drainInto(await this.opening);
     } finally {
       locked.close();
     }
   }
 
-  /** Checks the whole file before it changes a byte. */
   private async open(file: File): Promise<Appender> {
-    const given = this.options.codec;
-    const scanner = new Scanner(file, given);
-    while (await scanner.fill()) {
-      this.signal.throwIfAborted();
-      while (scanner.next());
-    }
-    const { offset, index } = scanner;
-    const tail = { offset, index, codec: scanner.codec ?? given ?? codec.any };
-    const appender = new Appender(file, tail, this.sync, () => this.abort());
-    await appender.prepare();
-    return appender;
+    const tail = await openTail(file, this.options.codec, this.signal);
+    return new Appender(tail, this.sync, () => this.abort());
+  }
+
+  private endTaking(ending: unknown): void {
+    if (this.isTaking) this.ending = ending;
+    this.isTaking = false;
   }
 
   private async drainInto(appender: Appender): Promise<void> {
     const { rx, signal } = this;
     let values: unknown[] = [];
     let added = 0;
-    let ending: unknown;
     try {
       for (;;) {
         values = await rx.recvMany(Limit.Values, { signal });
+        this.taken += values.length;
         for (added = 0; added < values.length; added++) {
           if (appender.isFull) await appender.room();
           appender.add(values[added]);
         }
+        this.added += added;
         values = [];
         appender.start();
         // A sender in this thread would hand over each value alone. Let it get ahead instead.
         if (added < Limit.Few && rx.capacity >= Limit.Values) await setImmediate();
       }
     } catch (error) {
-      ending = error;
+      this.endTaking(error);
     }
     await appender.finish();
-    const error = appender.failure ?? ending;
+    const error = appender.failure ?? this.ending;
     if (error instanceof ClosedError && !('cause' in error) && values.length === 0) return;
     throw Object.assign(error as Error, {
       unsent: [...appender.unwritten, ...values.slice(added)],

@@ -1,23 +1,27 @@
 import { type Codec, codec as codecs } from '../index.js';
-import { COMPOSED, codecFor } from './codec.js';
+import { COMPOSED } from './codec.js';
 import { crcOfPair, crcOfRange } from './crc.js';
 import { JournalError } from './errors.js';
 import type { File } from './file.js';
-import { Frame, frameSize, Header, readHeader } from './format.js';
+import { Frame, frameSize, Header, type Position, readHeader } from './format.js';
+import { Witness } from './witness.js';
 
 const enum Chunk {
   Bytes = 256 * 1024,
 }
 
 /**
- * Walks the complete records of a file, checking each: `while (await fill()) while (next()) ...`.
+ * Walks the complete records of a file, checking each. Once `begin` has said yes:
+ * `while (await fill()) while (next()) ...`.
  *
  * A new writer may replace an unfinished record at any time. So every read starts at a record's
  * first byte, and no record is ever pieced together from two reads.
  */
 export class Scanner {
-  /** The codec of the records, once the header has been read. */
-  codec: Codec<unknown> | undefined = undefined;
+  /** The description of the records' codec, once the header has been read. */
+  description: string | undefined = undefined;
+  /** Knows the file by what has been passed, as of the last `fill`. */
+  readonly witness: Witness;
   /** Where the next record starts in the file. */
   offset = 0;
   /** The index of the next record. */
@@ -33,23 +37,40 @@ export class Scanner {
   private extent = 0;
   private hasFailed = false;
 
-  constructor(
-    private readonly file: File,
-    private readonly given: Codec<unknown> | undefined,
-  ) {}
+  constructor(private readonly file: File) {
+    this.witness = new Witness(file);
+  }
+
+  /** Passes the header. Returns false if it is unfinished, and can then be called again. */
+  async begin(): Promise<boolean> {
+    const start = Buffer.alloc(Header.Size + 1);
+    const size = await this.file.read(start, 0);
+    const name = readHeader(start.subarray(0, size), this.file.path);
+    if (name === undefined) return false;
+    this.offset = Header.Size;
+    this.description = name === COMPOSED ? await this.readDescription() : JSON.stringify(name);
+    if (this.description === undefined) return false;
+    this.witness.note(start.subarray(0, Header.Size), 0);
+    return true;
+  }
+
+  /** Jumps ahead without checking, to where the bytes `before` end. */
+  seek(position: Position, before: Uint8Array): void {
+    this.notePassed();
+    this.witness.note(before, position.offset - before.length);
+    ({ offset: this.offset, index: this.index } = position);
+  }
 
   /** Reads on, no further than `limit`. Returns false at the end of the complete records. */
   async fill(limit = Infinity): Promise<boolean> {
-    return (this.codec !== undefined || (await this.readHeader())) && this.readRecords(limit);
-  }
-
-  private async readRecords(limit: number): Promise<boolean> {
     let wanted: number = Chunk.Bytes;
     for (let failures = 0; ; ) {
       const { size } = this.file;
       if (size < this.offset) throw this.file.changed('truncated');
       const left = Math.max(Math.min(size, limit) - this.offset, 0);
       await this.load(Math.min(wanted, left));
+      // After the read, so that what was read is known to follow from what was passed.
+      this.witness.check();
       if (this.inspect()) return true;
       if (!this.hasFailed) {
         if (this.extent > left) return false;
@@ -80,7 +101,7 @@ export class Scanner {
   }
 
   /** Decodes the record that `next` passed last. */
-  value(codec = this.codec as Codec<unknown>): unknown {
+  value(codec: Codec<unknown>): unknown {
     const size = frameSize(this.length);
     const bytes = new Uint8Array(this.buffer, this.at - size + Frame.ValueAt, this.length);
     try {
@@ -110,33 +131,27 @@ export class Scanner {
     return !this.hasFailed;
   }
 
-  private async readHeader(): Promise<boolean> {
-    const start = Buffer.alloc(Header.Size + 1);
-    const size = await this.file.read(start, 0);
-    const name = readHeader(start.subarray(0, size), this.file.path);
-    if (name === undefined) return false;
-    this.offset = Header.Size;
-    const description = name === COMPOSED ? await this.readDescription() : JSON.stringify(name);
-    if (description === undefined) return false;
-    this.codec = codecFor(description, this.file.path, this.given);
-    return true;
-  }
-
   /** If the description is unfinished, so is the header. */
   private async readDescription(): Promise<string | undefined> {
     this.index = Frame.DescriptionIndex;
-    if ((await this.readRecords(Infinity)) && this.next()) return `${this.value(codecs.string)}`;
+    if ((await this.fill()) && this.next()) return `${this.value(codecs.string)}`;
     this.offset = this.index = 0;
     return undefined;
   }
 
+  /** Shows the witness the records that were passed, and empties the buffer. */
+  private notePassed(): void {
+    this.witness.note(new Uint8Array(this.buffer, 0, this.at), this.offset - this.at);
+    this.at = this.end = 0;
+  }
+
   private async load(size: number): Promise<void> {
+    this.notePassed();
     const capacity = Math.max(size, Chunk.Bytes);
     if (capacity !== this.buffer.byteLength) {
       this.buffer = new ArrayBuffer(capacity);
       this.view = new DataView(this.buffer);
     }
-    this.at = 0;
     this.end = await this.file.read(new Uint8Array(this.buffer, 0, size), this.offset);
   }
 

@@ -1,34 +1,8 @@
 import { once } from 'node:events';
 import fs from 'node:fs';
-import { syncBuiltinESMExports } from 'node:module';
-import { expect, onTestFinished, test, vi } from 'vitest';
+import { expect, test } from 'vitest';
+import { intercept, systemError, watchSyncs } from './intercept.js';
 import { failureOf, HEADER, hold, newPath, range, read, startWriter, write } from './support.js';
-
-/** Puts `replacement(real, ...arguments)` in place of a function of `fs`, for this test. */
-function intercept(name, replacement) {
-  const real = fs[name];
-  const spy = vi.spyOn(fs, name).mockImplementation((...all) => replacement(real, ...all));
-  syncBuiltinESMExports();
-  onTestFinished(() => {
-    spy.mockRestore();
-    syncBuiltinESMExports();
-  });
-}
-
-/** Notes the size of the file at each sync, and dispatches a `sync` event after it. */
-function watchSyncs() {
-  const syncs = Object.assign(new EventTarget(), { sizes: [] });
-  intercept('fdatasync', (real, fd, done) => {
-    syncs.sizes.push(fs.fstatSync(fd).size);
-    real(fd, (error) => {
-      done(error);
-      syncs.dispatchEvent(new Event('sync'));
-    });
-  });
-  return syncs;
-}
-
-const systemError = (code) => Object.assign(new Error(code), { code });
 
 test.skipIf(process.platform === 'win32')(
   'a file that reaches its limit loses nothing',

@@ -1,8 +1,8 @@
-import { appendFileSync, renameSync, rmSync, truncateSync, writeFileSync } from 'node:fs';
+import { appendFileSync, writeFileSync } from 'node:fs';
 import { mpsc } from 'ringway';
 import { record, replay } from 'ringway/journal';
 import { expect, onTestFinished, test } from 'vitest';
-import { failureOf, HEADER, newPath, sample, write } from './support.js';
+import { newPath, sample, write } from './support.js';
 
 function follow(path, options) {
   const [tx, rx] = mpsc.bounded(8);
@@ -46,21 +46,6 @@ test.each([
     await write(path, [value]);
     expect(await rx.recv()).toBe(value);
   }
-});
-
-test.each([
-  ['truncated', (path) => truncateSync(path, HEADER)],
-  ['deleted', (path) => rmSync(path)],
-  ['moved', (path) => renameSync(path, `${path}.old`)],
-])('fails if the file is %s', async (how, change) => {
-  const { path } = await sample(['a']);
-  const { rx, task } = follow(path);
-  await rx.recv();
-  change(path);
-  const error = await failureOf(task.done);
-  expect(error.code).toBe('ERR_JOURNAL_CHANGED');
-  expect(error.message).toContain(how);
-  expect((await failureOf(rx.recv())).cause).toBe(error);
 });
 
 test('ends when its receiver closes', async () => {

@@ -1,5 +1,6 @@
 import { once } from 'node:events';
-import { linkSync, mkdirSync, readdirSync, statSync, symlinkSync } from 'node:fs';
+import { existsSync, linkSync, mkdirSync, readdirSync, statSync, symlinkSync } from 'node:fs';
+import { cp } from 'node:fs/promises';
 import { createServer } from 'node:net';
 import { dirname, join, relative } from 'node:path';
 import { Worker } from 'node:worker_threads';
@@ -8,6 +9,7 @@ import { hold, newPath, range, read, startWriter, WRITER, write } from './suppor
 
 const LOCKED = { code: 'ERR_JOURNAL_LOCKED' };
 const onLinux = test.runIf(process.platform === 'linux');
+const withFlock = test.runIf(process.platform === 'linux' && existsSync('/usr/bin/flock'));
 
 test('a second writer is refused by any path, and the first goes on', async () => {
   const path = newPath();
@@ -81,11 +83,50 @@ onLinux("a writer in another container is known by its socket in the file's fold
   expect(await read(path)).toEqual([1, 3]);
 });
 
-onLinux('that socket is there even if the path is too long for one', async () => {
+onLinux('without flock it has such a socket, even if the path is too long for one', async () => {
   const folder = join(dirname(newPath()), 'long'.repeat(50));
   mkdirSync(folder);
-  const { tx, task } = await hold(join(folder, 'test.journal'), 1);
-  expect(readdirSync(folder).filter((name) => name.endsWith('.lock'))).toHaveLength(1);
+  const path = join(folder, 'test.journal');
+  const other = startWriter('hold', path, [], ['flock', 'sockets']);
+  expect(await other.message).toBe('holding');
+  await expect(write(path, [1])).rejects.toMatchObject(LOCKED);
+  await other.kill();
+  await write(path, [2]);
+  expect(readdirSync(folder)).toEqual(['test.journal']);
+});
+
+withFlock('a writer that shares only the file is refused, whichever comes first', async () => {
+  const [path, mounted] = [newPath(), newPath()];
+  const { tx, task } = await hold(path, 1);
+  linkSync(path, mounted);
+  expect(await startWriter('hold', mounted, [], ['sockets']).message).toBe(LOCKED.code);
   tx.close();
   await task.done;
+  const other = startWriter('hold', mounted, [], ['sockets']);
+  expect(await other.message).toBe('holding');
+  await expect(write(path, [2])).rejects.toMatchObject(LOCKED);
+  await other.kill();
+  await write(path, [3]);
+});
+
+withFlock('the folder can be copied while the journal is being written', async () => {
+  const path = newPath();
+  const { tx, task } = await hold(path, 1);
+  await task.flush();
+  const copy = newPath();
+  await cp(dirname(path), dirname(copy), { recursive: true });
+  await write(copy, [2]);
+  expect(await read(copy)).toEqual([1, 2]);
+  tx.close();
+  await task.done;
+});
+
+onLinux.each(['', '\0'])('an abstract socket is met with or without padding: %j', async (end) => {
+  const path = newPath();
+  await write(path, [1]);
+  const { dev, ino } = statSync(path, { bigint: true });
+  const other = createServer().listen(`\0ringway-journal-${dev}-${ino}`.padEnd(107, '.') + end);
+  await expect(write(path, [2])).rejects.toMatchObject(LOCKED);
+  other.close();
+  await write(path, [3]);
 });

@@ -133,7 +133,8 @@ test('bad arguments throw at once, and touch nothing', () => {
   for (const sync of ['always', -1, Number.NaN, Infinity, true]) {
     expect(() => record(rx, path, { sync })).toThrow('sync must be');
   }
-  for (const from of [-1, 0.5, '1']) expect(() => replay(path, tx, { from })).toThrow('from must');
+  for (const from of [-1, 0.5, '1', 'start'])
+    expect(() => replay(path, tx, { from })).toThrow('from must');
   expect(() => replay(tx, path)).toThrow('path must be a string');
   expect([existsSync(path), tx.isClosed]).toEqual([false, false]);
 });

@@ -1,14 +1,34 @@
-// A writer in a process or thread of its own: `node writer.js MODE PATH`.
+// A writer in a process or thread of its own: `node writer.js MODE PATH [flock] [sockets]`.
+// The last two take a kind of lock away, as a container can.
 
+import childProcess from 'node:child_process';
 import cluster from 'node:cluster';
 import { once } from 'node:events';
+import { syncBuiltinESMExports } from 'node:module';
+import { Server } from 'node:net';
 import { parentPort } from 'node:worker_threads';
 import { mpsc } from 'ringway';
 import { record, replay } from 'ringway/journal';
 
-const [mode, path] = process.argv.slice(2);
+const [mode, path, ...without] = process.argv.slice(2);
 const parent = parentPort ?? process;
 const tell = (message) => (parentPort ? parentPort.postMessage(message) : process.send(message));
+
+if (without.includes('flock')) {
+  childProcess.spawn = () => {
+    throw new Error('There are no commands here');
+  };
+  syncBuiltinESMExports();
+}
+if (without.includes('sockets')) {
+  const { listen } = Server.prototype;
+  Server.prototype.listen = function (options) {
+    return listen.call(this, {
+      ...options,
+      path: options.path.replace('\0ringway', `\0${process.pid}`),
+    });
+  };
+}
 
 const modes = {
   /** Holds the file until it is killed. */
@@ -52,6 +72,33 @@ const modes = {
     record(rx, path, { sync: 'close' });
     tell('started');
     for (; ; n++) await tx.send({ n, text: 'x'.repeat(n % 7 === 0 ? 300_000 : n % 100) });
+  },
+
+  /** Once told to, keeps starting short recordings. Tells which values it was told are stored. */
+  async contend() {
+    tell('ready');
+    await once(parent, 'message');
+    const stored = [];
+    const codes = new Set();
+    for (let round = 0; round < 150; round++) {
+      const [tx, rx] = mpsc.bounded(0);
+      const failure = record(rx, path, { sync: 'close' }).done.catch((error) => error);
+      const sent = [];
+      try {
+        for (let n = 0; n < 5; n++) {
+          const value = `${process.pid} ${round} ${n}`;
+          await tx.send(value);
+          sent.push(value);
+        }
+        tx.close();
+      } catch {
+        // The recording has failed, and says so below.
+      }
+      const { code, unsent = [] } = (await failure) ?? {};
+      if (code !== undefined) codes.add(code);
+      stored.push(...sent.filter((value) => !unsent.includes(value)));
+    }
+    tell({ stored, codes: [...codes] });
   },
 
   /** Sends until the disk refuses, and tells what became of the values. */

@@ -43,8 +43,8 @@ const ENTRIES = {
   },
   './journal': {
     page: 'journal',
-    values: 'JournalError record replay',
-    types: 'RecordOptions ReplayOptions',
+    values: 'JournalError countRecords record replay',
+    types: 'RecordOptions Recording Replay ReplayOptions',
   },
   './nats': {
     page: 'nats',

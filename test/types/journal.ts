@@ -1,6 +1,6 @@
 import { codec, mpsc } from 'ringway';
 import { group, type Task } from 'ringway/bus';
-import { JournalError, record, replay } from 'ringway/journal';
+import { countRecords, JournalError, record, replay } from 'ringway/journal';
 
 const [tx, rx] = mpsc.bounded<number>(8);
 
@@ -8,6 +8,12 @@ const recording: Task<void> = record(rx, 'a.journal', { sync: 100, codec: codec.
 group('both', [recording, replay(new URL('file:///a'), tx, { from: 1, follow: true })]);
 record(rx, 'a.journal', { codec: codec.any, sync: 'close' });
 
+export const durable: Promise<number> = record(rx, 'a.journal').flush();
+export const count: Promise<number> = countRecords('a.journal');
+export const next: number | undefined = replay('a.journal', tx, { from: 'end' }).nextIndex;
+
+// @ts-expect-error there is no such start
+replay('a.journal', tx, { from: 'start' });
 // @ts-expect-error a sender cannot be recorded
 record(tx, 'a.journal');
 // @ts-expect-error a receiver cannot be replayed into
