@@ -11,10 +11,6 @@ export type JournalErrorCode =
 
 /** The file cannot be used as a journal, and was left as it is. */
 export class JournalError extends Error {
-  static {
-    brand(this, 'JournalError');
-  }
-
   override readonly name = 'JournalError';
   readonly code: JournalErrorCode;
   /** The file. */
@@ -38,3 +34,5 @@ export class JournalError extends Error {
     this.index = at?.index;
   }
 }
+
+brand(JournalError, 'JournalError');
