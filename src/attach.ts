@@ -10,6 +10,7 @@ import { oneshotFlavor } from './oneshot/index.js';
 import { SharedChannel } from './shared/channel.js';
 import type { FlavorOf } from './shared/flavor.js';
 import { Side } from './shared/layout.js';
+import { noteAttached } from './shared/ownership/family.js';
 import { Seat } from './shared/ownership/seat.js';
 import { dataOf, type Token } from './shared/ownership/token.js';
 import type { TopologyName } from './shared/spec.js';
@@ -43,11 +44,13 @@ export function attach<H>(
   token: Token<H>,
   options?: { codec?: Codec<Carried<NoInfer<H>>> | undefined },
 ): H {
-  const { buffer, spec, id, side, index, ticket, memo } = dataOf(token, 'attach');
+  const data = dataOf(token, 'attach');
+  const { buffer, spec, id, side, index, ticket, memo } = data;
   checkOptions(options);
   const wire = wireOf(reviveCodec(spec.codec, options?.codec as Codec<never> | undefined));
   const seat = new Seat(SharedChannel.open(buffer, spec, wire, id), side, index, ticket);
   if (!seat.attach()) throw new ClosedError('This token has already been attached or revoked');
+  noteAttached(data);
   const flavor = FLAVORS[spec.topology](spec, wire);
   return (side === Side.Sender ? new flavor.Sender(seat) : new flavor.Receiver(seat, memo)) as H;
 }

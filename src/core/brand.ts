@@ -9,6 +9,8 @@ export const branded = /* @__PURE__ */ new Map<string, object>();
 /** Makes `instanceof` and `reviveError` know an error class of this package in any copy of it. */
 export function brand(kind: { prototype: Error }, name: string): void {
   branded.set(name, kind.prototype);
+  // A bundler renames a class that refers to itself.
+  Object.defineProperty(kind, 'name', { value: name });
   Object.defineProperty(kind.prototype, BRAND, { value: name });
   Object.defineProperty(kind, Symbol.hasInstance, { value: hasInstance });
 }

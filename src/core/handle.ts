@@ -163,6 +163,21 @@ export abstract class Handle implements Endpoint {
   }
 }
 
+/** Whether `value` is a handle, from this copy of the package or from another in the same process. */
+export function isHandle(value: unknown): value is Handle {
+  const mark = (value as Partial<Handle> | null | undefined)?.uncloneable;
+  return typeof mark === 'symbol' && mark.description === UNCLONEABLE.description;
+}
+
+/** Refuses a handle from another copy of the package, whose insides may differ. `name` names it. */
+export function assertOwnCopy(value: unknown, name: string): void {
+  if (value instanceof Handle || !isHandle(value)) return;
+  throw new TypeError(
+    `${name} comes from another copy of ringway. There are two copies in this process: keep one ` +
+      '(see npm ls ringway), or pass a shared handle over with attach(handle.transfer())',
+  );
+}
+
 let isPrintable = false;
 
 // Not a method of the class, because bundlers keep any class with such a key, used or not.

@@ -1,102 +1,90 @@
-import { workerData } from 'node:worker_threads';
+// A worker is prepared before its own file loads, which may never happen. The code for that cannot
+// be imported, since this package may have been bundled, so it travels as the source text of
+// functions. Each of them may use only its arguments, globals and `const enum` members. None is
+// async or spreads an object, for which a compiler may call a helper.
+
+import { runInThisContext } from 'node:vm';
 import { describeError } from '../core/describe-error.js';
-import { Holding } from '../shared/layout.js';
 import { reasonBytes } from '../shared/ownership/reason.js';
 import { abandon, announce, recordReason, seatsHeld } from '../shared/ownership/release.js';
-import type { TokenData } from '../shared/ownership/token.js';
+import { deathOf } from './death.js';
+import { ENVELOPE, type Envelope, Status } from './envelope.js';
+import { releaseOnExit } from './exit.js';
+import { loadFile } from './load.js';
+import { writeDirectly } from './output.js';
 
-/** The key of `workerData` under which `spawn` tells the worker what to run and what it holds. */
-export const ENVELOPE = 'ringway.spawn';
-
-/**
- * The program that `spawn` starts: the exit hook, then the user's file. It is short because Node
- * quotes it in the error for a file that is missing.
- */
-export function programUrl(): URL {
-  const envelope = `w[${JSON.stringify(ENVELOPE)}]`;
-  return new URL(
-    `data:text/javascript,import{workerData as w}from"node:worker_threads";await import(${envelope}.hook);await import(${envelope}.url)`,
-  );
-}
-
-/** The message of a `WorkerDiedError`. The exit hook has its source, so it stands alone. */
-export function deathNotice(code: number, failure: { cause: unknown } | undefined): string {
-  if (failure === undefined) return `The worker was terminated or exited with code ${code}`;
-  const { cause } = failure;
-  const text = typeof cause === 'object' && cause !== null ? (cause as Error).message : cause;
-  const hint = '. A path is from the working directory: try new URL(path, import.meta.url)';
-  const told = String(text).replace(/ imported from data:.*ringway\.spawn.*/, hint);
-  return `The worker failed: ${told.slice(0, 500)}`;
-}
-
-/** Keeps this worker's exit hook off a token that it has passed on to a worker of its own. */
-export function disown({ id, ticket }: TokenData): void {
-  const tokens: TokenData[] = workerData?.[ENVELOPE]?.tokens ?? [];
-  const index = tokens.findIndex((token) => token.id === id && token.ticket === ticket);
-  if (index >= 0) tokens.splice(index, 1);
-}
-
-export function hookUrl(): string {
-  return `data:text/javascript,${encodeURIComponent(exitHook())}`;
-}
-
-/**
- * Lets go of a worker's handles from inside as it ends. A parent that is blocked cannot, as it sees
- * no events. It is text, with no import of this package, so that it works when that is bundled.
- */
-function exitHook(): string {
-  return `
-import { workerData } from 'node:worker_threads';
-
-const { argv, tokens } = workerData[${JSON.stringify(ENVELOPE)}];
-let failure;
-
-function reason(code) {
-  const error = new Error((${deathNotice})(code, failure), failure);
-  Object.setPrototypeOf(error, Object.create(Error.prototype, { [Symbol.for('ringway.error')]: { value: 'WorkerDiedError' } }));
-  Object.assign(error, { unsent: [], name: 'WorkerDiedError', code: 'ERR_CHANNEL_WORKER_DIED', kind: failure ? 'throw' : 'exit', exitCode: code });
-  return (${reasonBytes})(error, ${describeError});
-}
-
-function release(given) {
-  const code = failure ? 1 : Number(process.exitCode ?? given ?? 0);
-  for (const { buffer, side, ticket } of tokens) {
-    const words = new Int32Array(buffer);
-    // Not the seats of this worker's own workers: they are still running, and may be mid-write.
-    const held = (${seatsHeld})(words, side, ticket)
-      .filter((_, i, all) => all[i | 1] >>> ${Holding.Bits} === ticket);
-    if (held.length > 0 && code !== 0) (${recordReason})(words, side, ticket, reason(code));
-    (${abandon})(words, held);
-    (${announce})(words);
-  }
-}
-
-process.on('uncaughtExceptionMonitor', (cause) => {
-  if (process.listenerCount('uncaughtException') === 0) failure ??= { cause };
-});
-
-// Around the event, so that the user's own listeners can still send, even if one of them throws.
-const emit = process.emit;
-let isAround = false;
-process.emit = function (name, ...rest) {
-  if (name !== 'exit') return emit.call(this, name, ...rest);
-  isAround = true;
-  try {
-    return emit.call(this, name, ...rest);
-  } catch (cause) {
-    failure ??= { cause };
-    throw cause;
-  } finally {
-    release(rest[0]);
-  }
+const TOOLS = {
+  abandon,
+  announce,
+  deathOf,
+  describeError,
+  loadFile,
+  reasonBytes,
+  recordReason,
+  releaseOnExit,
+  seatsHeld,
+  writeDirectly,
 };
 
-// Bun calls its listeners directly. There this one does the work, and keeps itself last.
-const onExit = (code) => isAround || release(code);
-process.on('exit', onExit).on('newListener', (name, listener) => {
-  if (name === 'exit' && listener !== onExit) queueMicrotask(() => process.off('exit', onExit).on('exit', onExit));
-});
+export type Tools = typeof TOOLS;
 
-process.argv.splice(1, Infinity, ...argv);
-`;
+function setUp(tools: Tools, envelope: Envelope, load?: (url: string) => Promise<unknown>) {
+  const { file, status } = envelope;
+  if (!envelope.isSetUp) {
+    envelope.isSetUp = true;
+    tools.releaseOnExit(envelope, tools);
+    tools.writeDirectly(process.stdout, Status.Stdout, status);
+    tools.writeDirectly(process.stderr, Status.Stderr, status);
+    const preload = process.execArgv.findIndex((flag) => flag.includes('ringway.spawn'));
+    if (preload >= 0 && process.execArgv[preload].startsWith('--import=data:'))
+      process.execArgv.splice(preload, 1);
+  }
+  if (file === undefined || load === undefined) return undefined;
+  process.argv.splice(1, Infinity, ...file.argv);
+  return Promise.resolve(tools.loadFile(file, load)).then(() => {
+    Atomics.store(status, Status.Loaded, 1);
+  });
+}
+
+let script: string | undefined;
+
+/**
+ * A script whose value is `setUp`, given its tools. Coverage counters and esbuild's `keepNames` put
+ * calls to their own helpers into functions. So every name that is no global resolves to a stand-in,
+ * which has every property, and returns its first argument or else itself.
+ */
+export function setupScript(): string {
+  script ??= `{
+const standIn = new Proxy((first) => first ?? standIn, { get: () => standIn, set: () => true });
+const scope = new Proxy({}, {
+  has: (_, name) => !(name in globalThis),
+  get: (_, name) => typeof name === 'string' ? standIn : undefined,
+});
+with (scope) (function () {
+'use strict';
+return (${setUp}).bind(undefined, {${Object.entries(TOOLS).map(([name, tool]) => `\n${name}: ${tool}`)}});
+})();
+}`;
+  return script;
+}
+
+/** Prepares this worker, unless that was done before its file loaded. */
+export function setUpLate(envelope: Envelope): void {
+  if (!envelope.isSetUp) runInThisContext(envelope.setup)(envelope);
+}
+
+/** These modules are short because Node quotes them in the error for a file that is missing. */
+function moduleUrl(body: string): string {
+  const imports = 'import{workerData as w}from"node:worker_threads";import v from"node:vm"';
+  return `data:text/javascript,${imports};const e=w&&w["${ENVELOPE}"];${body}`;
+}
+
+/** The module that prepares a worker and then loads its file. */
+export function programUrl(): URL {
+  return new URL(moduleUrl('await v.runInThisContext(e.setup)(e,u=>import(u))'));
+}
+
+/** The module that only prepares it. Workers further down inherit this, whoever starts them. */
+export function preloadUrl(): string {
+  return moduleUrl('if(e)v.runInThisContext(e.setup)(e)');
 }

@@ -1,3 +1,5 @@
+export { inherited } from './inherited.js';
 export { link } from './link.js';
-export { inherited, spawn } from './spawn.js';
+export type { WorkerSource } from './spawn.js';
+export { spawn } from './spawn.js';
 export { toReadable, toWritable } from './streams.js';

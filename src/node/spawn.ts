@@ -1,121 +1,148 @@
-import { isAbsolute, resolve } from 'node:path';
-import { fileURLToPath, pathToFileURL } from 'node:url';
-import { Worker, type WorkerOptions, workerData } from 'node:worker_threads';
-import { attach } from '../attach.js';
-import type { Codec } from '../codec/types.js';
+import { Worker, type WorkerOptions } from 'node:worker_threads';
 import { ClosedError, WorkerDiedError } from '../core/errors.js';
-import { Handle } from '../core/handle.js';
+import { assertOwnCopy, type Handle } from '../core/handle.js';
 import { checkOptions, show } from '../core/options.js';
-import { isToken, revoke, type Token } from '../shared/ownership/token.js';
+import type { Cloneable, Endpoint } from '../core/types.js';
+import { dataOf, revoke, type Token } from '../shared/ownership/token.js';
 import { type SharedHandle, tokenFor } from '../shared/ownership/transfer.js';
-import { ENVELOPE, hookUrl, programUrl } from './bootstrap.js';
-import { link } from './link.js';
-import { walk } from './walk.js';
+import { preloadUrl, programUrl, setupScript } from './bootstrap.js';
+import { ENVELOPE, type Envelope, Status } from './envelope.js';
+import { preloading } from './flags.js';
+import { isWorker, linkSpawned } from './link.js';
+import { workerFile } from './load.js';
+import { newChildPath } from './made.js';
+import { rerouteWhenRead, routeOutput } from './output.js';
+import { Survey } from './walk.js';
 
-interface Envelope {
-  readonly hook: string;
-  readonly url: string;
-  /** What `process.argv` would have after the executable, had the file been started directly. */
-  readonly argv: string[];
-  readonly data: unknown;
-  /** Every token in `data`. Those in `moved` stand for handles. */
-  readonly tokens: Token[];
-  readonly moved: Token[];
+/**
+ * What a worker runs: a URL, a path from the working directory, or for a bundler's sake a function
+ * such as `(options) => new Worker(new URL('./worker.js', import.meta.url), options)`.
+ */
+export type WorkerSource = string | URL | ((options: WorkerOptions) => Worker);
+
+export type SpawnOptions = Omit<WorkerOptions, 'workerData' | 'eval'>;
+
+/**
+ * Starts a worker on `source` and moves the shared handles in `data` to it, where `inherited` returns
+ * them. They close when the worker ends: cleanly, or with a `WorkerDiedError`.
+ */
+export function spawn(source: WorkerSource, data?: unknown, options?: SpawnOptions): Worker {
+  return start(source, new Survey(data), new Survey(undefined), options, false);
 }
 
 /**
- * Starts a worker on `file` and moves the shared handles in `data` to it, where `inherited` returns
- * them. They close when the worker ends: cleanly, or with a `WorkerDiedError`.
+ * Like `spawn`, but gives the worker clones of the handles in `data`, so that it can serve for many.
+ * `own` goes to `inheritedOwn`, and its handles move.
  */
-export function spawn(
-  file: string | URL,
-  data?: unknown,
-  options?: Omit<WorkerOptions, 'workerData' | 'eval'>,
+export function spawnCopy(
+  source: WorkerSource,
+  data: unknown,
+  own: unknown,
+  options?: SpawnOptions,
 ): Worker {
-  const url = urlOf(file);
+  return start(source, new Survey(data), new Survey(own), options, true);
+}
+
+/** The handles that `spawn` would find in `data`. */
+export function handlesIn(data: unknown): Endpoint[] {
+  return new Survey(data).handles;
+}
+
+function start(
+  source: WorkerSource,
+  data: Survey,
+  own: Survey,
+  options: WorkerOptions | undefined,
+  isCopy: boolean,
+): Worker {
   checkOptions(options);
   for (const name of ['workerData', 'eval'] as const) {
-    if ((options as WorkerOptions | undefined)?.[name])
-      throw new TypeError(`spawn does not take the option ${name}`);
+    if (options?.[name]) throw new TypeError(`spawn does not take the option ${name}`);
   }
+  const file = typeof source === 'function' ? undefined : workerFile(source, options);
   // Every handle is checked before any is moved, so that a refusal leaves them all usable.
-  walk(data, checkMovable);
-  const tokens: Token[] = [];
+  for (const handle of data.handles) checkMovable(handle, data, isCopy);
+  for (const handle of own.handles) checkMovable(handle, own, false);
+  const given = [...data.tokens, ...own.tokens].map((token) => dataOf(token, 'spawn'));
+  const handles = isCopy ? cloneAll(data.handles) : data.handles;
   const moved: Token[] = [];
   try {
-    const sent = walk(data, (value) => {
-      const item = value instanceof Handle ? tokenFor(value as SharedHandle, true) : value;
-      if (item !== value) moved.push(item as Token);
-      if (isToken(item)) tokens.push(item as unknown as Token);
-      return item;
-    });
-    const path = url.protocol === 'file:' ? fileURLToPath(url) : url.href;
-    const argv = [path, ...(options?.argv ?? []).map(String)];
-    const envelope: Envelope = { hook: hookUrl(), url: url.href, argv, data: sent, tokens, moved };
-    const worker = new Worker(programUrl(), { ...options, workerData: { [ENVELOPE]: envelope } });
-    link(worker, ...tokens);
+    for (const handle of [...handles, ...own.handles])
+      moved.push(tokenFor(handle as SharedHandle, true));
+    const envelope: Envelope = {
+      setup: setupScript(),
+      file,
+      path: newChildPath(),
+      data: data.pack(moved),
+      own: own.pack(moved.slice(handles.length)),
+      tokens: [...given, ...moved.map((token) => dataOf(token, 'spawn'))],
+      status: new Int32Array(new SharedArrayBuffer(4 * Status.Count)),
+    };
+    routeOutput(envelope.status, options);
+    const worker =
+      typeof source === 'function'
+        ? make(source, envelope, options)
+        : new Worker(programUrl(), { ...options, workerData: { [ENVELOPE]: envelope } });
+    rerouteWhenRead(worker, envelope.status);
+    linkSpawned(worker, envelope);
     return worker;
   } catch (cause) {
-    for (const token of moved)
-      revoke(token, new WorkerDiedError('The worker could not be started', { cause }));
+    const reason = new WorkerDiedError('The worker could not be started', { cause, kind: 'load' });
+    for (const token of moved) revoke(token, reason);
     throw cause;
   }
 }
 
-function urlOf(file: string | URL): URL {
-  if (file instanceof URL) return file;
-  if (typeof file !== 'string')
-    throw new TypeError(`spawn needs a path or a URL, not ${show(file)}`);
-  if (!isAbsolute(file) && /^(file|data):/.test(file)) return new URL(file);
-  return pathToFileURL(resolve(file));
+/** Calls the user's function, and checks that it has done its part. */
+function make(
+  source: (options: WorkerOptions) => Worker,
+  envelope: Envelope,
+  options: WorkerOptions | undefined,
+): Worker {
+  let isPassedOn = false;
+  const worker = source({
+    ...options,
+    ...preloading(preloadUrl(), options),
+    workerData: {
+      get [ENVELOPE]() {
+        isPassedOn = true;
+        return envelope;
+      },
+    },
+  });
+  const form = 'Write (options) => new Worker(url, options)';
+  if (!isWorker(worker))
+    throw new TypeError(`The function given to spawn returned ${show(worker)}. ${form}`);
+  if (isPassedOn) return worker;
+  void worker.on('error', () => {}).terminate();
+  throw new TypeError(`The function given to spawn did not pass its options on. ${form}`);
 }
 
-function checkMovable(value: object, path: string): void {
-  if (!(value instanceof Handle)) return;
+function checkMovable(handle: Handle, survey: Survey, isCopy: boolean): void {
+  const path = survey.pathOf(handle);
   const name = path === '' ? 'data' : `data.${path}`;
-  if (!('transfer' in value)) {
+  assertOwnCopy(handle, name);
+  if (!('transfer' in handle)) {
     throw new TypeError(
       `${name} is a local handle, which cannot cross threads. Use a shared channel`,
     );
   }
+  if (isCopy && !('clone' in handle))
+    throw new TypeError(`${name} cannot be cloned for each worker. Use an mpsc or mpmc channel`);
   try {
-    value.assertOpen();
+    handle.assertOpen();
   } catch (cause) {
     throw new ClosedError(`${name} has been closed or transferred`, { cause });
   }
 }
 
-let received: { data: unknown } | undefined;
-/** Kept apart from `received`, so that a call that failed for want of a codec can be repeated. */
-const attached = /* @__PURE__ */ new Map<object, unknown>();
-
-/**
- * In a worker that `spawn` started, returns its `data` with the handles attached. `codecs` gives
- * codecs of your own again, by the handle's path in the data, such as `jobs` or `pool.0.results`.
- */
-export function inherited<T>(options?: { codecs?: Record<string, Codec<unknown>> | undefined }): T {
-  checkOptions(options);
-  const envelope: Envelope | undefined = workerData?.[ENVELOPE];
-  if (envelope === undefined)
-    throw new TypeError('inherited() works only in a worker that spawn() started');
-  const codecs = new Map(Object.entries(options?.codecs ?? {}));
-  received ??= {
-    data: walk(envelope.data, (value, path) => {
-      if (!envelope.moved.includes(value as Token)) return value;
-      if (!attached.has(value))
-        attached.set(value, attachAt(path, value as Token, codecs.get(path)));
-      return attached.get(value);
-    }),
-  };
-  return received.data as T;
-}
-
-function attachAt(path: string, token: Token, codec: Codec<unknown> | undefined): unknown {
+function cloneAll(handles: Handle[]): Handle[] {
+  const clones: Handle[] = [];
   try {
-    return attach(token, { codec });
+    for (const handle of handles) clones.push((handle as Handle & Cloneable).clone());
+    return clones;
   } catch (error) {
-    if (error instanceof TypeError)
-      throw new TypeError(`The handle ${show(path)}: ${error.message}`);
+    for (const clone of clones) clone.close();
     throw error;
   }
 }

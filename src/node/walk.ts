@@ -1,37 +1,102 @@
-import { isToken } from '../shared/ownership/token.js';
+import { types } from 'node:util';
+import type { Handle } from '../core/handle.js';
+import { isHandle } from '../core/handle.js';
+import { isToken, type Token, type TokenData } from '../shared/ownership/token.js';
 
-/**
- * Copies the plain objects and arrays in `data`, cycles included, and passes every other object to
- * `replace` with its path, such as `jobs` or `pool.0.results`. An object met twice is replaced once.
- */
-export function walk(data: unknown, replace: (value: object, path: string) => unknown): unknown {
-  const seen = new Map<object, unknown>();
-  const visit = (value: unknown, path: string): unknown => {
-    if (typeof value !== 'object' || value === null) return value;
-    if (seen.has(value)) return seen.get(value);
-    if (!isContainer(value)) {
-      seen.set(value, replace(value, path));
-      return seen.get(value);
-    }
-    const copy = Array.isArray(value) ? new Array(value.length) : {};
-    seen.set(value, copy);
-    for (const [key, item] of Object.entries(value)) {
-      // Defined, not assigned, so that a key named `__proto__` stays a key.
-      Object.defineProperty(copy, key, {
-        value: visit(item, path === '' ? key : `${path}.${key}`),
-        writable: true,
-        enumerable: true,
-        configurable: true,
-      });
-    }
-    return copy;
-  };
-  return visit(data, '');
+type Container = Record<string, unknown>;
+
+/** Data for a worker, with a token wherever it had a handle. Cloning keeps `holder` part of `root`. */
+export interface Parcel {
+  readonly root: { value: unknown };
+  readonly slots: { holder: Container; key: string; path: string; token: Token }[];
 }
 
-function isContainer(value: object): boolean {
+/** One of the ways to an object: it is value number `index` of `holder`. */
+interface Way {
+  readonly holder: Container;
+  readonly index: number;
+  /** Another way to the same object. */
+  next: Way | undefined;
+}
+
+/**
+ * Finds the handles and tokens in `data`, through plain objects and arrays, cycles included. Data can
+ * be large, so this looks at each value once, and names and copies only what leads to a handle.
+ */
+export class Survey {
+  readonly handles: Handle[] = [];
+  readonly tokens: TokenData[] = [];
+  /** Proxies and modules' namespaces, which can be cloned only once they are copied. */
+  private readonly exotic: object[] = [];
+  private readonly ways = new Map<object, Way>();
+  private readonly keys = new Map<object, string[]>();
+  private readonly root: { value: unknown };
+
+  constructor(data: unknown) {
+    this.root = { value: data };
+    this.visit(this.root);
+  }
+
+  /** The first path to `object`, such as `jobs` or `pool.0.results`. */
+  pathOf(object: object): string {
+    const way = this.ways.get(object) as Way;
+    if (way.holder === this.root) return '';
+    const outer = this.pathOf(way.holder);
+    return outer === '' ? this.keyOf(way) : `${outer}.${this.keyOf(way)}`;
+  }
+
+  /** The data with each of `handles` replaced by the token at the same index. */
+  pack(tokens: Token[]): Parcel {
+    const copies = new Map<object, unknown>(this.handles.map((handle, i) => [handle, tokens[i]]));
+    for (const object of this.exotic) copies.set(object, copyOf(object));
+    const slots: Parcel['slots'] = [];
+    // The loop reaches the holders that it adds, and so works its way out to the root.
+    for (const [object, copy] of copies) {
+      for (let way = this.ways.get(object); way !== undefined; way = way.next) {
+        if (!copies.has(way.holder)) copies.set(way.holder, copyOf(way.holder));
+        const [holder, key] = [copies.get(way.holder) as Container, this.keyOf(way)];
+        holder[key] = copy;
+        if (isHandle(object))
+          slots.push({ holder, key, path: this.pathOf(object), token: copy as Token });
+      }
+    }
+    return { root: (copies.get(this.root) ?? this.root) as Parcel['root'], slots };
+  }
+
+  private visit(holder: Container): void {
+    const values = Object.values(holder);
+    for (let index = 0; index < values.length; index++) {
+      const value = values[index];
+      if (typeof value !== 'object' || value === null) continue;
+      const first = this.ways.get(value);
+      if (first !== undefined) {
+        first.next = { holder, index, next: first.next };
+        continue;
+      }
+      this.ways.set(value, { holder, index, next: undefined });
+      if (isToken(value)) this.tokens.push(value);
+      else if (isPlain(value)) {
+        if (types.isProxy(value) || Symbol.toStringTag in value) this.exotic.push(value);
+        this.visit(value);
+      } else if (isHandle(value)) this.handles.push(value);
+    }
+  }
+
+  private keyOf({ holder, index }: Way): string {
+    const keys = this.keys.get(holder) ?? Object.keys(holder);
+    this.keys.set(holder, keys);
+    return keys[index];
+  }
+}
+
+function isPlain(value: object): value is Container {
   if (Array.isArray(value)) return true;
   const prototype = Object.getPrototypeOf(value);
   // The second test also passes the `Object.prototype` of another realm.
-  return (prototype === null || Object.getPrototypeOf(prototype) === null) && !isToken(value);
+  return prototype === null || Object.getPrototypeOf(prototype) === null;
+}
+
+function copyOf(container: object): object {
+  if (!Array.isArray(container)) return { ...container };
+  return Object.assign(new Array(container.length), container);
 }

@@ -107,6 +107,8 @@ export class SharedOneshotReceiver<T> extends FillingReceiver<T> {
       return this.channel.read(4 * (body + Word.Cell), this.words[body + Word.Bytes], this.wire);
     } finally {
       swap(this.seat, State.Sent, State.Taken);
+      // This tells whoever keeps note of the channel that it is spent, though its handles stay open.
+      Atomics.store(this.words, Header.Sealed, 1);
       announce(this.words);
     }
   }

@@ -1,4 +1,5 @@
 import { ClosedError } from '../core/errors.js';
+import { assertOwnCopy } from '../core/handle.js';
 import type { Operation } from '../core/operation.js';
 import { checkOptions, checkWait, show } from '../core/options.js';
 import { rejected, resolved } from '../core/pace.js';
@@ -34,6 +35,7 @@ export interface SelectOptions extends WaitOptions {
 /** Makes an arm that sends `value` if `select` chooses it. */
 export function sendTo<T>(sender: Sender<T>, value: NoInfer<T>): SendArm {
   if (sender instanceof BaseSender) return { sender, value };
+  assertOwnCopy(sender, 'The sender');
   throw new TypeError(`sendTo needs a sender, not ${show(sender)}`);
 }
 
@@ -124,6 +126,7 @@ function operationFor(key: string, arm: unknown): Operation {
   if (arm instanceof BaseReceiver) return new Receive(arm);
   const { sender, value } = (arm ?? {}) as Partial<SendArm>;
   if (sender instanceof BaseSender) return new Send(sender, [value]);
+  assertOwnCopy(sender ?? arm, `The arm ${show(key)}`);
   throw new TypeError(`The arm ${show(key)} must be a receiver or sendTo(sender, value)`);
 }
 

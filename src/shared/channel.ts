@@ -1,6 +1,7 @@
 import { Memory } from '../codec/io/memory.js';
 import type { Wire } from '../codec/types.js';
 import { GateNumber, Header, Side, Size, wordsFor } from './layout.js';
+import { newChannelId } from './ownership/family.js';
 import type { Spec } from './spec.js';
 import { Gate } from './waiting/gate.js';
 import { joinThread, type Lines, leaveThread, newLines } from './waiting/thread.js';
@@ -74,7 +75,7 @@ export class SharedChannel<T = unknown> {
   /** The name by which every thread knows this channel. */
   identify(): string {
     if (this.id === undefined) {
-      this.id = crypto.getRandomValues(new Uint32Array(4)).join('-');
+      this.id = newChannelId();
       joinThread(this.id, this, this.lines);
     }
     return this.id;

@@ -73,6 +73,11 @@ export const enum SeatWord {
   Own = Ancestors + AncestorCount,
 }
 
+export const enum Ticket {
+  /** The handles that a channel starts with have this one, and so do their clones. */
+  Maker = 1,
+}
+
 export const enum Holding {
   Free,
   /** Taken by `clone`, which is still filling it in. */

@@ -22,7 +22,7 @@ const ENTRIES = {
   './node': {
     page: 'reference',
     values: 'inherited link spawn toReadable toWritable',
-    types: '',
+    types: 'WorkerSource',
   },
   './bus': {
     page: 'bus',

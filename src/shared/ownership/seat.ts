@@ -1,7 +1,7 @@
 import { ClosedError } from '../../core/errors.js';
 import { type Closure, channelClosed } from '../../core/handle.js';
 import type { SharedChannel } from '../channel.js';
-import { Header, Holding, SeatWord, Side, Size } from '../layout.js';
+import { Header, Holding, SeatWord, Side, Size, Ticket } from '../layout.js';
 import { encodeReason, readReason } from './reason.js';
 import { announce, recordReason } from './release.js';
 
@@ -32,7 +32,7 @@ export class Seat<T = unknown> {
     readonly channel: SharedChannel<T>,
     readonly side: Side,
     readonly index: number,
-    private readonly ticket: number,
+    readonly ticket: number,
   ) {
     this.offset = channel.seatAt(side, index);
     this.id = idOf(ticket, index);
@@ -43,8 +43,8 @@ export class Seat<T = unknown> {
   /** The first seat on a side of a new channel. */
   static first<T>(channel: SharedChannel<T>, side: Side): Seat<T> {
     channel.words[Header.SeatsUsed + side] = 1;
-    channel.words[channel.seatAt(side, 0)] = Holding.Attached;
-    return new Seat(channel, side, 0, 0);
+    channel.words[channel.seatAt(side, 0)] = (Ticket.Maker << Holding.Bits) | Holding.Attached;
+    return new Seat(channel, side, 0, Ticket.Maker);
   }
 
   /** Looks over the seats if they have changed, tidying up after the dead. Returns whether they had. */
@@ -198,12 +198,10 @@ export function isHeld(state: number): boolean {
   return holding === Holding.Attached || holding === Holding.Transferred;
 }
 
-/** A number that this channel has not given out before. Never 0, which is its creator's ticket. */
+/** A number that this channel has not given out before. Never 0 or its maker's. */
 export function issueTicket(words: Int32Array): number {
-  return (
-    ((Atomics.add(words, Header.Tickets, 1) + 1) << Holding.Bits) >>> Holding.Bits ||
-    issueTicket(words)
-  );
+  const ticket = ((Atomics.add(words, Header.Tickets, 1) + 2) << Holding.Bits) >>> Holding.Bits;
+  return ticket > Ticket.Maker ? ticket : issueTicket(words);
 }
 
 function idOf(ticket: number, index: number): number {

@@ -21,7 +21,7 @@ export interface Shared {
 }
 
 /** Changes whenever the memory layout does. Threads must run the same one. */
-export const LAYOUT = 2;
+export const LAYOUT = 3;
 
 /** What a token really is. */
 export interface TokenData {
@@ -36,7 +36,7 @@ export interface TokenData {
   readonly memo: readonly number[];
 }
 
-/** For each token made in a worker, the tickets that end that worker. */
+/** For each token made in this thread, the tickets that end this thread. */
 export const lineages = /* @__PURE__ */ new WeakMap<object, number[]>();
 
 export function isToken(value: unknown): value is TokenData {
@@ -101,6 +101,11 @@ export function isLive({ buffer, side, ticket }: TokenData): boolean {
   if (isHeld || Atomics.load(words, Header.Version) !== version) return true;
   announce(words);
   return false;
+}
+
+export function isUnattached({ buffer, side, ticket }: TokenData): boolean {
+  const [, state] = seatsHeld(new Int32Array(buffer), side, ticket);
+  return state === ((ticket << Holding.Bits) | Holding.Transferred);
 }
 
 /** Whether a worker under the holder of `token` holds anything that came through it. */

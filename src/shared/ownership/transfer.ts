@@ -1,5 +1,6 @@
 import { ClosedError } from '../../core/errors.js';
 import type { Handle } from '../../core/handle.js';
+import { keepIfMadeHere } from './family.js';
 import type { Seat } from './seat.js';
 import { LAYOUT, lineages, type Token, type TokenData } from './token.js';
 
@@ -29,7 +30,8 @@ export function tokenFor<H extends SharedHandle>(handle: H, isNested: boolean): 
       memo: handle.memo(),
       ticket: handle.seat.transfer(isNested),
     };
-    if (lineage.length > 0) lineages.set(token, lineage);
+    lineages.set(token, lineage);
+    keepIfMadeHere(token, handle.seat.ticket);
     return token as unknown as Token<H>;
   });
 }

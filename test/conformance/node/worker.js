@@ -1,6 +1,9 @@
+import { parentPort } from 'node:worker_threads';
+import { mpmc } from 'ringway';
 import { inherited } from 'ringway/node';
 
 const { ending, rx, tx } = inherited();
+parentPort.postMessage(mpmc.shared(1)[1].transfer());
 
 // Not awaited, so that nothing but the wait keeps this thread alive.
 const received = rx.recv();
@@ -11,7 +14,7 @@ received.then((value) => {
   if (ending === 'is terminated') rx.recvSync();
   if (ending === 'throws') {
     setTimeout(() => {
-      throw new Error('broken');
+      throw Object.assign(new Error('broken'), { status: 503 });
     });
   }
 });
