@@ -1,4 +1,4 @@
-import { mkdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { mkdirSync, writeFileSync } from 'node:fs';
 import { availableParallelism, cpus } from 'node:os';
 import { dirname, join } from 'node:path';
 import { parseArgs } from 'node:util';
@@ -6,7 +6,7 @@ import { checks } from './cases/checks.js';
 import { cases } from './cases/index.js';
 import { measureCase, measureCheck, type Settings } from './harness/measure.js';
 import { charts } from './report/charts.js';
-import { combine } from './report/combine.js';
+import { readRuns } from './report/combine.js';
 import { consoleReport } from './report/console.js';
 import type { Case, Check, Results } from './types.js';
 
@@ -127,7 +127,7 @@ async function main() {
     /^[\d,-]+$/.test(filter) ? filter.split(',') : filter,
   );
   const byNode = from
-    ? combine(from.map((file) => JSON.parse(readFileSync(file, 'utf8'))))
+    ? readRuns(from)
     : [await measure(choose(filters, only, all), { quick, node })];
 
   console.log(byNode.map(consoleReport).join('\n\n'));

@@ -77,8 +77,6 @@ export async function paced({ contender, quick }: ContenderJob): Promise<Figures
     tallies.push(await round(count));
     cpu += (cpuTime() - cpuBefore) / (count * rounds);
   }
-  // The others finish their rounds before this process is busy with its sums and its exit.
-  await nextTurn();
   for (const tally of tallies) check(count, tally);
 
   // A blocked thread never returns to its event loop.

@@ -1,27 +1,37 @@
 import type { CaseResult, Measured, Results, Section } from '../types.js';
-import { compare, digits, oursIn, peerIn, percentText, rateText, ratioText } from './figures.js';
+import {
+  compare,
+  digits,
+  loadOf,
+  oursIn,
+  peerIn,
+  percentText,
+  rateText,
+  ratioText,
+  within,
+} from './figures.js';
 import { type Caption, card, type Lines, lineChart, MARGIN, TOP, tag, text, WIDTH } from './svg.js';
 
 type Chart = (cases: CaseResult[], footer: string) => string | undefined;
 
+const CHARTS: Record<string, Chart> = {
+  'real-work.svg': realWork,
+  'cpu.svg': byPace,
+  'throughput.svg': bestCases,
+  'payload.svg': byPayload,
+  'threads.svg': byThreads,
+  'latency.svg': byPercentile,
+};
+
+export const CHART_FILES = Object.keys(CHARTS);
+
 /** `[file name, SVG]` for each chart that the results have figures for. */
 export function charts({ cases, node, machine }: Results): [string, string][] {
-  const all: Record<string, Chart> = {
-    'real-work.svg': realWork,
-    'cpu.svg': byPace,
-    'throughput.svg': bestCases,
-    'payload.svg': byPayload,
-    'threads.svg': byThreads,
-    'latency.svg': byPercentile,
-  };
-  return Object.entries(all).flatMap(([name, draw]) => {
+  return Object.entries(CHARTS).flatMap(([name, draw]) => {
     const svg = draw(cases, `Node ${node}, ${machine}`);
     return svg ? [[name, svg]] : [];
   });
 }
-
-const within = (cases: CaseResult[], ...sections: Section[]) =>
-  cases.filter(({ section }) => sections.includes(section));
 
 /** A row for each case, with ringway's speed and its CPU time as bars against the peer's. */
 function realWork(cases: CaseResult[], footer: string) {
@@ -124,7 +134,7 @@ function byPace(cases: CaseResult[], footer: string) {
     within(cases, 'paced'),
     {
       xTitle: 'messages a second',
-      measure: ({ cpu, options }) => (Number(cpu) * Number(options.pace)) / 1e6,
+      measure: (contender) => Number(loadOf(contender)),
       format: percentText,
     },
   );

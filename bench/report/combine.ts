@@ -1,3 +1,4 @@
+import { readFileSync } from 'node:fs';
 import type { CaseResult, CheckResult, Results } from '../types.js';
 import { isCost, leadOf, middle } from './figures.js';
 
@@ -6,8 +7,21 @@ function groupBy<T>(items: T[], keyOf: (item: T) => string): T[][] {
   return [...keys].map((key) => items.filter((item) => keyOf(item) === key));
 }
 
-/** One result for each version of Node, oldest first. The runs need not have the same cases. */
-export function combine(runs: Results[]): Results[] {
+function readRun(file: string): Results {
+  const text = readFileSync(file, 'utf8');
+  try {
+    const run: Results = JSON.parse(text);
+    if (typeof run.node === 'string' && Array.isArray(run.cases) && Array.isArray(run.checks))
+      return run;
+  } catch {
+    // Whatever is wrong with it, the remedy is the same.
+  }
+  throw new Error(`${file} is not what npm run bench -- --json writes`);
+}
+
+/** Reads saved runs, and gives one result for each version of Node, oldest first. */
+export function readRuns(files: string[]): Results[] {
+  const runs = files.map(readRun);
   if (runs.some(({ machine }) => machine !== runs[0].machine)) {
     throw new Error('these runs are from different machines');
   }

@@ -2,10 +2,12 @@
 import { DOCUMENTS_MEAN } from '../cases/real-work.js';
 import type { CaseResult, CheckResult, Measured, Metric, Results, Target } from '../types.js';
 import {
+  checkText,
   compare,
   digits,
   excuse,
   isCost,
+  loadOf,
   meanOverDocuments,
   memoryText,
   microsText,
@@ -62,11 +64,18 @@ function figureRows(entry: CaseResult): string[][] {
   });
 }
 
-function moreOf({ firstRate, latency, loop, memory, cpu, options: { first, pace } }: Measured) {
+function moreOf(contender: Measured): string {
+  const {
+    firstRate,
+    latency,
+    loop,
+    memory,
+    options: { first, pace },
+  } = contender;
   return [
     firstRate && first && `first ${digits(first)} at ${rateText(firstRate)}`,
     latency && `p99 ${microsText(latency[99])}`,
-    cpu && pace && `${percentText((cpu * pace) / 1e6)} of a core`,
+    pace && `${percentText(loadOf(contender))} of a core`,
     loop !== undefined && `event loop ${percentText(loop)} busy`,
     memory !== undefined && `grew ${memoryText(memory)}`,
   ]
@@ -119,11 +128,7 @@ const mark = (isMet: boolean) => (isMet ? '✓' : '✗');
 function checkRow(check: CheckResult): string[] {
   const { title, value, unit, limit } = check;
   if (value === undefined) return [title, excuse(check) ?? '', ''];
-  return [
-    title,
-    digits(Math.round(value * 1000) / 1000) + unit,
-    `${limit}${unit} ${mark(value < limit)}`,
-  ];
+  return [title, checkText(check), `${limit}${unit} ${mark(value < limit)}`];
 }
 
 function grid(head: string[], rows: string[][]): string {

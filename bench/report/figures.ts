@@ -1,5 +1,5 @@
 // How results become the figures that the tables and the charts show.
-import type { CaseResult, Measured, Metric } from '../types.js';
+import type { CaseResult, CheckResult, Measured, Metric, Section } from '../types.js';
 
 /** Three significant digits. */
 export const digits = (value: number) =>
@@ -18,6 +18,9 @@ export const ratioText = shown((ratio) => `${digits(ratio)}×`);
 export const percentText = shown((share) => `${digits(Math.round(share * 1000) / 10)}%`);
 export const spreadText = shown((share) => `±${Math.round(100 * share)}%`);
 export const memoryText = shown((mebibytes) => `${Math.round(mebibytes)} MiB`);
+
+export const checkText = ({ value, unit }: CheckResult) =>
+  value === undefined ? '' : digits(Math.round(value * 1000) / 1000) + unit;
 
 /** Why a contender or a check has no figures, if it has none. */
 export const excuse = ({ failed, skipped }: Pick<Measured, 'failed' | 'skipped'>) =>
@@ -60,10 +63,16 @@ export const peerIn = ({ contenders }: CaseResult): Measured | undefined =>
 export const leadOf = (entry: CaseResult) =>
   compare(entry.targets[0]?.metric ?? 'speed', oursIn(entry)[0], peerIn(entry));
 
+export const within = (cases: CaseResult[], ...sections: Section[]) =>
+  cases.filter(({ section }) => sections.includes(section));
+
+/** The share of one core that a paced contender used. */
+export const loadOf = ({ cpu, options: { pace } }: Measured) => cpu && pace && (cpu * pace) / 1e6;
+
 /** The geometric mean of a metric over the sets of documents, and how many of them ran. */
 export function meanOverDocuments(cases: CaseResult[], metric: Metric) {
-  const ratios = cases
-    .filter(({ section, contenders }) => section === 'documents' && contenders[0].options.set)
+  const ratios = within(cases, 'documents')
+    .filter(({ contenders }) => contenders[0].options.set)
     .flatMap((entry) => compare(metric, oursIn(entry)[0], peerIn(entry)) ?? []);
   const mean = Math.exp(ratios.reduce((sum, ratio) => sum + Math.log(ratio), 0) / ratios.length);
   return { mean, sets: ratios.length };
