@@ -3,11 +3,11 @@ import { spsc, watch } from 'ringway';
 import { spawn } from 'ringway/node';
 
 const [configure, config] = watch.shared({ greeting: 'Hello' });
-const [names, namesRx] = spsc.shared(8);
-const [repliesTx, replies] = spsc.shared(8);
+const [names, namesRx] = spsc.shared<string>(8);
+const [repliesTx, replies] = spsc.shared<string>(8);
 spawn(new URL('worker.js', import.meta.url), { config, names: namesRx, replies: repliesTx });
 
-async function greet(name) {
+async function greet(name: string) {
   await names.send(name);
   console.log(await replies.recv());
 }

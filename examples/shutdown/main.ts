@@ -1,11 +1,11 @@
 // A graceful shutdown: tell every task to stop, then wait until the last sender has closed.
 import { setTimeout as sleep } from 'node:timers/promises';
-import { mpsc, select, tick, watch } from 'ringway';
+import { mpsc, type Receiver, type Sender, select, tick, watch } from 'ringway';
 
 const [running, stop] = watch.channel(true);
-const [logTx, log] = mpsc.bounded(16);
+const [logTx, log] = mpsc.bounded<string>(16);
 
-async function service(name, stop, log) {
+async function service(name: string, stop: Receiver<boolean>, log: Sender<string>) {
   const beat = tick(10);
   try {
     while ((await select({ stop, beat }, { biased: true })).key === 'beat') {

@@ -8,18 +8,26 @@ const LONGEST_RANKED = 100;
 /** The most words that the ranking keeps, so that memory is bounded whatever the text. */
 const TABLE_SIZE = 100_000;
 
+export interface Counts {
+  lines: number;
+  words: number;
+  commonest: [word: string, count: number][];
+  /** The counts in `commonest` may be too low by up to this. The others are exact. */
+  undercount: number;
+}
+
 /** Counts lines and words, in text that comes a line, or part of a line, at a time. */
 export class Counter {
   #lines = 0;
   #words = 0;
   #unfinishedWord = '';
-  #table = new Map();
+  #table = new Map<string, number>();
   #undercount = 0;
 
-  add(text) {
+  add(text: string) {
     if (text.endsWith('\n')) this.#lines++;
     const words = (this.#unfinishedWord + text.replace(UNPRINTABLE, '')).split(SPACES);
-    this.#unfinishedWord = words.pop().slice(0, LONGEST_RANKED + 1);
+    this.#unfinishedWord = (words.pop() ?? '').slice(0, LONGEST_RANKED + 1);
     for (const word of words) {
       if (word === '') continue;
       this.#words++;
@@ -27,14 +35,13 @@ export class Counter {
     }
   }
 
-  /** The counts in `commonest` may be too low by up to `undercount`. The others are exact. */
-  result() {
+  result(): Counts {
     const commonest = [...this.#table].sort((a, b) => b[1] - a[1]).slice(0, 10);
     return { lines: this.#lines, words: this.#words, commonest, undercount: this.#undercount };
   }
 
   // The Misra-Gries summary: a word that finds the table full takes one off every count instead.
-  #rank(word) {
+  #rank(word: string) {
     const table = this.#table;
     const count = table.get(word);
     if (count !== undefined) table.set(word, count + 1);
@@ -50,4 +57,4 @@ export class Counter {
 }
 
 /** V8 keeps a whole line alive for as long as a slice of it lives. Joining makes new characters. */
-const copyOf = (word) => ` ${word}`.slice(1);
+const copyOf = (word: string) => ` ${word}`.slice(1);

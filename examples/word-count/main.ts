@@ -1,9 +1,10 @@
-// Counts lines, words and bytes in a worker. Read pipeline.js and worker.js first.
+// Counts lines, words and bytes in a worker. Read pipeline.ts and worker.ts first.
 import { readdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { isDeepStrictEqual, parseArgs } from 'node:util';
-import { findFile, readLines } from './input.js';
+import type { Counts } from './counter.js';
+import { findFile, type InputFile, readLines } from './input.js';
 import { countWithRingway } from './pipeline.js';
 import { countWithPostMessage } from './post-message.js';
 
@@ -15,28 +16,40 @@ Counts UTF-8 or UTF-16 text, in all the files together. "-" is standard input.
 /** Real text that `npm ci` installs: well-documented type declarations, several megabytes of them. */
 const SAMPLE = 'node_modules/effect/dist';
 
-const number = (value) => Math.round(value).toLocaleString('en-US');
-const megabytes = (bytes) => `${(bytes / 1e6).toFixed(1)} MB`;
-const warnings = new Set();
+interface Run {
+  name: string;
+  counts: Counts & { bytes: number };
+  seconds: number;
+}
+
+const number = (value: number) => Math.round(value).toLocaleString('en-US');
+const megabytes = (bytes: number) => `${(bytes / 1e6).toFixed(1)} MB`;
+const warnings = new Set<string>();
 
 function sampleFiles() {
+  // This file runs from build/examples/word-count.
   const folder = fileURLToPath(new URL(`../../../${SAMPLE}`, import.meta.url));
   const names = readdirSync(folder).filter((name) => name.endsWith('.d.ts'));
   return names.sort().map((name) => join(folder, name));
 }
 
-function showProgress(text) {
+function showProgress(text: string) {
   if (process.stderr.isTTY) process.stderr.write(`\r\x1b[K${text}`);
 }
 
 /** Runs one pipeline over the files, and times it from the start of its worker to its result. */
-async function run(name, pipeline, files) {
-  const total = files.reduce((sum, file) => sum + file.size, 0);
+async function run(
+  name: string,
+  pipeline: typeof countWithRingway,
+  files: InputFile[],
+): Promise<Run> {
+  // With a pipe among the files, there is no total to show.
+  const total = files.reduce((sum, { size = Number.NaN }) => sum + size, 0);
   const start = performance.now();
   let shownAt = -Infinity;
   let bytes = 0;
 
-  function onBytes(length) {
+  function onBytes(length: number) {
     bytes += length;
     if (performance.now() - shownAt < 100) return;
     shownAt = performance.now();
@@ -51,8 +64,9 @@ async function run(name, pipeline, files) {
   }
 }
 
-function printCounts({ lines, words, bytes, commonest, undercount }) {
-  const row = (count, label) => console.log(`${number(count).padStart(14)}  ${label}`);
+function printCounts({ lines, words, bytes, commonest, undercount }: Run['counts']) {
+  const row = (count: number, label: string) =>
+    console.log(`${number(count).padStart(14)}  ${label}`);
   row(lines, 'lines');
   row(words, 'words');
   row(bytes, 'bytes');
@@ -62,7 +76,7 @@ function printCounts({ lines, words, bytes, commonest, undercount }) {
   for (const [word, count] of commonest) row(count, word);
 }
 
-function printSpeed({ name, counts: { bytes, lines }, seconds }) {
+function printSpeed({ name, counts: { bytes, lines }, seconds }: Run) {
   const rates = `${megabytes(bytes / seconds).padStart(9)}/s ${number(lines / seconds).padStart(11)} lines/s`;
   console.log(`${name.padStart(14)} ${rates} ${seconds.toFixed(2).padStart(7)} s`);
 }
@@ -95,11 +109,13 @@ async function main() {
 }
 
 // As in `npm start | head`: nobody wants the rest.
-process.stdout.on('error', (error) => process.exit(error.code === 'EPIPE' ? 0 : 1));
+process.stdout.on('error', (error: NodeJS.ErrnoException) =>
+  process.exit(error.code === 'EPIPE' ? 0 : 1),
+);
 
 try {
   await main();
 } catch (error) {
-  console.error(`word-count: ${error.message}`);
+  console.error(`word-count: ${error instanceof Error ? error.message : error}`);
   process.exitCode = 1;
 }
