@@ -16,7 +16,8 @@ A filter is a case number (4), a range (1-9), a section (documents, pool, memory
 or words of a title (webhooks, "round trip").
 
   --only NAME    run only the contenders whose name contains NAME
-  --all          add the lesser peers, and the sweeps of payload size and thread count
+  --all          add the lesser peers, the sweeps of payload size and thread count,
+                 and a longer check of resident memory
   --quick        short rounds and one cold start, for trying things out
   --node=FLAG    pass FLAG to each measured process, as in --node=--cpu-prof
   --json FILE    write the results as JSON
@@ -128,7 +129,7 @@ async function main() {
   );
   const byNode = from
     ? readRuns(from)
-    : [await measure(choose(filters, only, all), { quick, node })];
+    : [await measure(choose(filters, only, all), { quick, all, node })];
 
   console.log(byNode.map(consoleReport).join('\n\n'));
   const [results] = byNode;

@@ -138,6 +138,7 @@ export interface Job {
   probe: Case['probe'] | 'allocation' | 'residentGrowth' | 'idleChannel' | 'afterBurst';
   contender?: Contender;
   quick?: boolean;
+  all?: boolean;
 }
 
 /** A job for a probe that runs a contender. */

@@ -160,8 +160,8 @@ export const floors: Case[] = [
     ours: ours('calls', 'ringway'),
     against: [
       contender('Piscina', 'calls', 'piscina'),
-      contender('Tinypool', 'calls', 'tinypool'),
-      contender('Comlink', 'calls', 'comlink'),
+      extra(contender('Tinypool', 'calls', 'tinypool')),
+      extra(contender('Comlink', 'calls', 'comlink')),
     ],
   }),
 ];

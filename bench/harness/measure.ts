@@ -4,6 +4,7 @@ import { launch } from './launch.js';
 
 export interface Settings {
   quick: boolean;
+  all: boolean;
   /** Flags for each measured process. */
   node: string[];
 }
@@ -44,10 +45,13 @@ function medianOf(runs: Figures[]): Figures {
   };
 }
 
-export async function measureCheck(check: Check, { quick, node }: Settings): Promise<CheckResult> {
+export async function measureCheck(
+  check: Check,
+  { quick, all, node }: Settings,
+): Promise<CheckResult> {
   const { jobs, value, ...heading } = check;
   const parts = await launch(
-    jobs.map((job) => ({ ...job, quick })),
+    jobs.map((job) => ({ ...job, quick, all })),
     node,
   );
   const failure = parts.find(({ failed }) => failed);

@@ -19,8 +19,8 @@ export async function allocation({ contender }: ContenderJob): Promise<Figures> 
 }
 
 /** How many MiB resident memory grows after the first tenth of a long stream. */
-export async function residentGrowth({ contender, quick }: ContenderJob): Promise<Figures> {
-  const millions = quick ? 10 : 100;
+export async function residentGrowth({ contender, quick, all }: ContenderJob): Promise<Figures> {
+  const millions = quick ? 10 : all ? 100 : 30;
   const { round, check } = await start(contender);
   const resident: number[] = [];
   for (let i = 0; i < millions; i++) {

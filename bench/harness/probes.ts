@@ -6,7 +6,7 @@ import { type Started, start } from './contender.js';
 import { clockCost, percentile } from './stopwatch.js';
 
 // The warm-up is long because the compiler has to share the cores with the busy threads.
-const WARM = { roundMs: 40, warmupMs: 700, iterations: 15 };
+const WARM = { roundMs: 40, warmupMs: 700, iterations: 11 };
 const WARM_QUICK = { roundMs: 10, warmupMs: 250, iterations: 5 };
 const PACED = { rounds: 4, seconds: 0.5 };
 const PACED_QUICK = { rounds: 2, seconds: 0.3 };
