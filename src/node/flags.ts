@@ -41,6 +41,7 @@ function inheritable(flags: string[]): string[] {
   }
   const isRefused = (i: number): boolean =>
     refused.includes(flags[i]) || refused.includes(flags[i]?.split('=')[0]);
-  // A flag's value may follow it as an argument of its own.
-  return flags.filter((flag, i) => !isRefused(flag.startsWith('-') ? i : i - 1));
+  // A refused flag's value may be an argument of its own, at which Node stopped reading.
+  const rest = flags.filter((flag, i) => !isRefused(flag.startsWith('-') ? i : i - 1));
+  return rest.length < flags.length ? inheritable(rest) : rest;
 }

@@ -13,6 +13,7 @@ import { closeAfter } from './close.js';
 import { deathOf } from './death.js';
 import { type Envelope, ownEnvelope, Status } from './envelope.js';
 import { watchMade } from './made.js';
+import { warnUnlessHeard } from './warning.js';
 
 /** What to do when each linked worker ends. One set of listeners serves all its tokens. */
 interface Link {
@@ -88,10 +89,8 @@ function watch(worker: Worker): Link {
   worker.on('error', (cause) => {
     failure ??= { cause };
     // Listening keeps the error from ending this process. It must not vanish for that.
-    if (worker.listenerCount('error') === 1) {
-      const detail = typeof cause?.stack === 'string' ? cause.stack : undefined;
-      process.emitWarning(`${death(1)?.message}`, { type: 'WorkerDiedError', detail });
-    }
+    if (worker.listenerCount('error') === 1)
+      warnUnlessHeard([...entry.tokens], `${death(1)?.message}`, cause);
   });
   // A worker that is terminated before it has started exits with code 0, and nothing else tells.
   const { terminate } = worker;

@@ -55,6 +55,8 @@ export const enum ReasonState {
   None,
   Writing,
   Written,
+  /** Some call has failed with it. */
+  Heard,
   Bits = 2,
   Mask = 3,
 }

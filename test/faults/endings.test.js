@@ -3,12 +3,11 @@ import { Worker } from 'node:worker_threads';
 import { attach, ClosedError, mpsc, revoke, WorkerDiedError } from 'ringway';
 import { link, spawn } from 'ringway/node';
 import { describe, expect, test } from 'vitest';
-import { quiet, thrownBy, topologies, WORKER } from './support.js';
+import { exitOf, quiet, thrownBy, topologies, WORKER } from './support.js';
 
 const SMALL_HEAP = { resourceLimits: { maxOldGenerationSizeMb: 16, maxYoungGenerationSizeMb: 2 } };
 const PARENT = new URL('./parent-worker.js', import.meta.url);
 const MISSING = new URL('./missing.js', import.meta.url);
-const exitOf = (worker) => new Promise((resolve) => worker.once('exit', resolve));
 
 /** How a worker ends, and what the cause then says. `inside` means that it can tell by itself. */
 const endings = [
@@ -96,6 +95,62 @@ describe.each(topologies)('$name', ({ name, make, wrap }) => {
     revoke(token, 'gone');
     await expect(rx.recv()).rejects.toHaveProperty('cause', 'gone');
   });
+});
+
+const DEATHS = [
+  ['exit 3', { kind: 'exit', exitCode: 3 }],
+  ['throw', { kind: 'throw', exitCode: 1 }],
+  ['reject', { kind: 'throw', exitCode: 1 }],
+  ['throw a syntax error', { kind: 'throw', exitCode: 1 }],
+  ['out of memory', { kind: 'memory', exitCode: 1 }],
+  ['stall', { kind: 'terminate', exitCode: 1 }],
+  ['missing', { kind: 'load', exitCode: 1 }],
+];
+
+describe.each([
+  ['spawn', (file, handle, ending) => spawn(file, { handle, ending }, SMALL_HEAP)],
+  [
+    'spawn with a function',
+    (file, handle, ending) =>
+      spawn((options) => new Worker(file, options), { handle, ending }, SMALL_HEAP),
+  ],
+  [
+    'link',
+    (file, handle, ending) => {
+      const token = handle.transfer();
+      const worker = new Worker(file, { ...SMALL_HEAP, workerData: { token, ending } });
+      link(worker, token);
+      return worker;
+    },
+  ],
+])('%s', (_, launch) => {
+  test.each(DEATHS)('says how a worker ended: %s', async (ending, fields) => {
+    const [handle, rx] = mpsc.shared(1);
+    const worker = quiet(launch(ending === 'missing' ? MISSING : WORKER, handle, ending));
+    worker.on('message', () => worker.terminate());
+    expect(await rx.recv().catch((error) => error.cause)).toMatchObject(fields);
+  });
+});
+
+test.each([
+  ['throw 1', 'load'],
+  ['import "data:text/javascript,throw 1"', 'load'],
+  ['setTimeout(() => { throw 1 }, 50)', 'throw'],
+  ['throw new Proxy({}, { get() { throw 1 } })', 'load'],
+])('a file that has %s and never asks for its data ends as %s', (code, kind) => {
+  const [handle, rx] = mpsc.shared(1);
+  quiet(spawn(`data:text/javascript,${encodeURIComponent(code)}`, { handle }));
+  expect(thrownBy(() => rx.recvSync({ timeout: 20_000 })).cause.kind).toBe(kind);
+});
+
+test('what a worker threw reaches a blocked parent whole', () => {
+  const [handle, rx] = mpsc.shared(1);
+  quiet(spawn(WORKER, { handle, ending: 'throw several' }));
+  const { cause } = thrownBy(() => rx.recvSync()).cause;
+  expect(cause).toBeInstanceOf(AggregateError);
+  expect(cause.detail).toEqual({ tried: new Set([1]) });
+  expect(cause.errors[0]).toBeInstanceOf(ClosedError);
+  expect(cause.errors[0].cause).toBeInstanceOf(DOMException);
 });
 
 test("the cause has the worker's own error, with its stack", () => {

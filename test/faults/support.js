@@ -56,3 +56,5 @@ export function thrownBy(call) {
   }
   throw new Error('It did not throw');
 }
+
+export const exitOf = (worker) => new Promise((resolve) => worker.once('exit', resolve));

@@ -1,7 +1,7 @@
 // Does what `data.script` says with `data.handle`, and then ends as `data.ending` says.
 
 import { parentPort, workerData } from 'node:worker_threads';
-import { attach } from 'ringway';
+import { attach, ClosedError } from 'ringway';
 import { inherited } from 'ringway/node';
 import { stalling } from './support.js';
 
@@ -29,6 +29,11 @@ const endings = {
   'exit 3': () => process.exit(3),
   throw() {
     throw new RangeError('boom');
+  },
+  'throw a syntax error': () => JSON.parse('{'),
+  'throw several'() {
+    const errors = [new ClosedError('closed', { cause: AbortSignal.abort().reason })];
+    throw Object.assign(new AggregateError(errors), { detail: { tried: new Set([1]) } });
   },
   'throw later': () => setTimeout(endings.throw),
   reject: () => Promise.reject(new RangeError('boom')),

@@ -14,8 +14,16 @@ export function encodeReason(reason: unknown): Uint8Array {
 
 /** The first reason that a handle on `side` closed with. */
 export function readReason(words: Int32Array, side: Side): Closure {
-  if (Atomics.load(words, Header.ReasonState + side) !== ReasonState.Written) return undefined;
+  const at = Header.ReasonState + side;
+  Atomics.compareExchange(words, at, ReasonState.Written, ReasonState.Heard);
+  if (Atomics.load(words, at) !== ReasonState.Heard) return undefined;
   const start = 4 * (Header.Reasons + side * Size.Reason);
   const bytes = new Uint8Array(words.buffer, start, words[Header.ReasonLength + side]).slice();
   return { cause: reviveError(JSON.parse(new TextDecoder().decode(bytes))) };
+}
+
+/** That reason, if a call in any thread has failed with it. */
+export function reasonHeard(words: Int32Array, side: Side): unknown {
+  const isHeard = Atomics.load(words, Header.ReasonState + side) === ReasonState.Heard;
+  return isHeard ? readReason(words, side)?.cause : undefined;
 }
