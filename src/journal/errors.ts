@@ -11,6 +11,9 @@ export type JournalErrorCode =
 
 /** The file cannot be used as a journal, and was left as it is. */
 export class JournalError extends Error {
+  static {
+    brand(JournalError, 'JournalError');
+  }
   override readonly name = 'JournalError';
   readonly code: JournalErrorCode;
   /** The file. */
@@ -34,5 +37,3 @@ export class JournalError extends Error {
     this.index = at?.index;
   }
 }
-
-brand(JournalError, 'JournalError');

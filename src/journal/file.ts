@@ -18,6 +18,7 @@ export class File {
   readonly realPath: string;
   /** The path as it was given, with its links, but free of the working directory. */
   private readonly name: string;
+  private readonly identity: fs.BigIntStats;
 
   constructor(
     readonly path: string,
@@ -26,7 +27,8 @@ export class File {
     // Without O_NONBLOCK, opening a FIFO would stop the thread.
     this.fd = fs.openSync(path, flags | fs.constants.O_NONBLOCK);
     try {
-      if (!this.stat().isFile()) {
+      this.identity = this.stat();
+      if (!this.identity.isFile()) {
         throw new JournalError('ERR_JOURNAL_FORMAT', path, 'is not a journal: not a regular file');
       }
       this.realPath = fs.realpathSync.native(path);
@@ -42,18 +44,18 @@ export class File {
   }
 
   get size(): number {
-    return Number(this.stat().size);
+    return fs.fstatSync(this.fd).size;
   }
 
   /** Whether the path no longer leads to this file. */
   get hasMoved(): boolean {
-    const { dev, ino, nlink } = this.stat();
+    const { dev, ino } = this.identity;
     try {
       const there = fs.statSync(this.name, { bigint: true });
       return there.ino !== ino || there.dev !== dev;
     } catch (error) {
       // A process that has given up its privileges may not look, which says nothing of the file.
-      return nlink === 0n || ['ENOENT', 'ENOTDIR', 'ELOOP'].includes(codeOf(error));
+      return this.stat().nlink === 0n || ['ENOENT', 'ENOTDIR', 'ELOOP'].includes(codeOf(error));
     }
   }
 
@@ -80,11 +82,9 @@ export class File {
     return done;
   }
 
-  /** Whether the file has `bytes` at `position`. It blocks, so it is for a few that are cached. */
-  holds(bytes: Uint8Array, position: number): boolean {
-    const found = Buffer.allocUnsafe(bytes.length);
-    const size = fs.readSync(this.fd, found, 0, found.length, position);
-    return size === bytes.length && found.equals(bytes);
+  /** Reads once, and returns how many bytes. It blocks, so it is for a few that are cached. */
+  readNow(bytes: Uint8Array, length: number, position: number): number {
+    return fs.readSync(this.fd, bytes, 0, length, position);
   }
 
   /** Writes some of `bytes`, and returns how many. It may stop short, as when the disk fills. */

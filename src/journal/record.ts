@@ -1,5 +1,6 @@
 import { setImmediate } from 'node:timers/promises';
 import { checkEnd, quote } from '../bus/check.js';
+import { ignore } from '../bus/report.js';
 import { Job, type Task } from '../bus/task.js';
 import { ClosedError, type Receiver } from '../index.js';
 import { Appender, type SyncPolicy } from './appender.js';
@@ -92,7 +93,28 @@ class Recorder extends Job<void> implements Recording {
     });
   }
 
+  /** Tells a group that is stopping to let the tasks that feed this one end first. */
+  get isBusy(): boolean {
+    return !this.rx.isEmpty;
+  }
+
+  override drain(): void {
+    const { rx } = this;
+    // Sealing would end the channel for its other receivers too.
+    if (!('clone' in rx) && !this.options.preventClose) rx.seal();
+    // A closure is read to its end, since it may have a reason. A failure is for `done` to tell.
+    else this.catchUp().then(() => rx.isClosed || this.cancel(), ignore);
+  }
+
   async flush(): Promise<number> {
+    const appender = await this.catchUp();
+    if (appender !== undefined) return appender.flush();
+    await this.done;
+    throw this.ending;
+  }
+
+  /** Gives the appender once it has all that `rx` has now, or `undefined` if it never will. */
+  private async catchUp(): Promise<Appender | undefined> {
     const { rx } = this;
     // A receive may hold values that have left `rx` and not yet been counted.
     await setImmediate();
@@ -104,11 +126,7 @@ class Recorder extends Job<void> implements Recording {
       if (this.isTaking) target = Math.min(target, this.taken + rx.length);
     }
     const isDrained = this.ending instanceof ClosedError && this.added === this.taken;
-    if (appender === undefined || (this.added < target && !isDrained)) {
-      await this.done;
-      throw this.ending;
-    }
-    return appender.flush();
+    return this.added >= target || isDrained ? appender : undefined;
   }
 
   private async recordTo(locked: LockedFile): Promise<void> {

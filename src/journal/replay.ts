@@ -1,6 +1,6 @@
 import { constants } from 'node:fs';
 import { checkEnd, quote } from '../bus/check.js';
-import { onAbort } from '../bus/signal.js';
+import { onAbort, reasonOf } from '../bus/signal.js';
 import { Job, type Task } from '../bus/task.js';
 import { ChannelError, ClosedError, type Codec, type Sender } from '../index.js';
 import { codecFor } from './codec.js';
@@ -76,9 +76,14 @@ class Replayer<T> extends Job<void> implements Replay {
         if (!options.preventClose) tx.close(error);
         throw error;
       } finally {
-        if (!options.preventClose) tx.close();
+        if (!options.preventClose) tx.close(reasonOf(this.signal));
       }
     });
+  }
+
+  /** A follower has no end of its own. Any other replay runs on to its end. */
+  override drain(): void {
+    if (this.options.follow) this.cancel();
   }
 
   private async read(file: File): Promise<void> {

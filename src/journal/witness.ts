@@ -15,6 +15,7 @@ export class Witness {
   private lastSize = 0;
   /** Where in the file the last bytes end. */
   private end = 0;
+  private readonly found = Buffer.alloc(Sample.Bytes);
 
   constructor(private readonly file: File) {}
 
@@ -40,10 +41,14 @@ export class Witness {
 
   /** Throws if the file no longer has what was noted. */
   check(): void {
-    const { file, firstSize, lastSize } = this;
-    const isSame =
-      file.holds(this.first.subarray(0, firstSize), 0) &&
-      file.holds(this.last.subarray(0, lastSize), this.end - lastSize);
-    if (!isSame) throw file.changed('truncated or rewritten');
+    const { first, firstSize, last, lastSize } = this;
+    if (this.holds(first, firstSize, 0) && this.holds(last, lastSize, this.end - lastSize)) return;
+    throw this.file.changed('truncated or rewritten');
+  }
+
+  private holds(bytes: Uint8Array, size: number, position: number): boolean {
+    const { file, found } = this;
+    if (file.readNow(found, size, position) !== size) return false;
+    return found.compare(bytes, 0, size, 0, size) === 0;
   }
 }

@@ -34,6 +34,18 @@ test('a cancelled replay closes its sender after an unbroken run', async () => {
   expect(values).toEqual(range(5));
 });
 
+test('a replay that is cancelled for a reason does not look complete', async () => {
+  const path = newPath();
+  await write(path, range(10));
+  const [tx, rx] = mpsc.bounded(0);
+  const task = replay(path, tx);
+  await rx.recv();
+  const reason = new Error('Another member failed');
+  task.cancel(reason);
+  await task.done;
+  expect((await failureOf(rx.recv())).cause).toBe(reason);
+});
+
 test('a signal that is already aborted touches no file', async () => {
   const path = newPath();
   const [tx, rx] = mpsc.bounded(1);

@@ -130,3 +130,20 @@ onLinux.each(['', '\0'])('an abstract socket is met with or without padding: %j'
   other.close();
   await write(path, [3]);
 });
+
+// Installed by `npm run test:runtimes`.
+const NODE_22 = join(import.meta.dirname, '../runtimes/node_modules/node22/bin/node');
+
+test.runIf(process.platform === 'linux' && existsSync(NODE_22)).each([
+  ['first', [NODE_22, process.execPath]],
+  ['second', [process.execPath, NODE_22]],
+])(
+  'Node 22 meets this release of Node by the abstract socket alone, going %s',
+  async (_, nodes) => {
+    const paths = [newPath(), newPath()];
+    await write(paths[0], []);
+    linkSync(...paths);
+    const start = (n) => startWriter('hold', paths[n], [], ['flock'], nodes[n]).message;
+    expect([await start(0), await start(1)]).toEqual(['holding', LOCKED.code]);
+  },
+);

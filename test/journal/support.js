@@ -70,8 +70,8 @@ export async function hold(path, value, options) {
 }
 
 /** Runs writer.js. `message` is the first that it sends, and `kill` is a `kill -9`. */
-export function startWriter(mode, path, prefix = [], without = []) {
-  const [command, ...rest] = [...prefix, process.execPath, WRITER, mode, path, ...without];
+export function startWriter(mode, path, prefix = [], without = [], node = process.execPath) {
+  const [command, ...rest] = [...prefix, node, WRITER, mode, path, ...without];
   const child = spawn(command, rest, { stdio: ['ignore', 'ignore', 'inherit', 'ipc'] });
   const exited = once(child, 'exit');
   const kill = () => {
