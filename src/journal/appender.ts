@@ -93,7 +93,7 @@ export class Appender {
     this.start();
     while (this.step !== undefined) await this.step;
     clearTimeout(this.timer);
-    await this.tail.sync().catch((error) => this.fail(error));
+    await this.tail.finish().catch((error) => this.fail(error));
   }
 
   private async write(): Promise<void> {

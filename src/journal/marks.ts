@@ -35,7 +35,10 @@ interface Mark extends Position {
 
 /** The index of one journal. Readers only `seek`. */
 export class Marks {
+  /** The last `save`. It never rejects. */
+  saving: Promise<void> = Promise.resolve();
   private readonly path: string;
+  private readonly mode: number;
   /** How many marks at the start of the index are good. */
   private saved = 0;
   private unsaved: Mark[] = [];
@@ -43,6 +46,7 @@ export class Marks {
 
   constructor(private readonly file: File) {
     this.path = join(dirname(file.realPath), `.${basename(file.realPath)}.ringway-index`);
+    this.mode = Number(file.stat().mode) & 0o666;
   }
 
   /** Moves `scanner` to the last true mark that is not past record `index` or byte `size`. */
@@ -68,8 +72,12 @@ export class Marks {
     this.unsaved.push({ offset, index, fingerprint });
   }
 
-  /** Saves the marks up to byte `synced`, in place of any that were not believed. */
-  async save(synced: number): Promise<void> {
+  /** Starts to save the marks up to byte `synced`, in place of any that were not believed. */
+  save(synced: number): void {
+    this.saving = this.saving.then(() => this.write(synced));
+  }
+
+  private async write(synced: number): Promise<void> {
     const marks = this.unsaved.filter(({ offset }) => offset <= synced);
     if (marks.length === 0) return;
     this.unsaved = this.unsaved.slice(marks.length);
@@ -95,11 +103,10 @@ export class Marks {
   /** Runs `work` on the index, if it can be opened and is a plain file. It never rejects. */
   private async use(flags: number, work: (handle: FileHandle) => Promise<unknown>): Promise<void> {
     try {
-      const mode = Number(this.file.stat().mode) & 0o666;
       const handle = await open(
         this.path,
         flags | constants.O_NOFOLLOW | constants.O_NONBLOCK,
-        mode,
+        this.mode,
       );
       try {
         if ((await handle.stat()).isFile()) await work(handle);

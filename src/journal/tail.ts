@@ -65,9 +65,14 @@ export class Tail implements Position {
       const { offset, index } = this;
       await this.file.sync();
       this.synced = { offset, index };
-      await this.marks.save(offset);
+      this.marks.save(offset);
     });
     return this.syncing;
+  }
+
+  /** Syncs, and waits for the index too. */
+  finish(): Promise<void> {
+    return this.sync().finally(() => this.marks.saving);
   }
 
   /** Writes the `bytes` of `values`. If that fails, it removes the values that the file has kept. */
