@@ -1,14 +1,10 @@
 import { EncodeError } from '../core/errors.js';
-import { readAny } from './any/decode.js';
-import { damaged, decodeError } from './failure.js';
 import { Limit } from './format.js';
-import { RingEncoder } from './io/in-place.js';
-import type { Memory } from './io/memory.js';
 import { Reader } from './io/reader.js';
+import { readWhole, StagedWire } from './io/staged-wire.js';
 import { type Put, stage, staged } from './io/staging.js';
-import { nodeBuffer } from './platform.js';
 import { Scalar } from './scalar.js';
-import type { Codec, CodecDescription, InPlace, Wire } from './types.js';
+import type { Codec, CodecDescription, Wire } from './types.js';
 
 /** Reads the next value of a message. */
 export type Take = (input: Reader) => unknown;
@@ -65,48 +61,20 @@ export function defineCodec<T, Extra = unknown>(
   layout: Layout,
   { whole = layout, scalar = Scalar.None, extra }: Options<Extra> = {},
 ): Codec<T> & Extra {
-  const wire = new StagedWire(whole, scalar);
+  const wire = new StagedWire(whole, scalar, wantsTable(layout.description), undefined);
   return register({ ...publicMethods<T>(whole), ...(extra as Extra) }, { layout, wire });
 }
 
-/** The wire of every built-in codec but `bytes`. One class keeps the rings' call sites fast. */
-class StagedWire implements Wire<unknown> {
-  constructor(
-    private readonly format: Format,
-    readonly scalar: Scalar,
-  ) {}
-
-  measure(value: unknown, limit: number): number {
-    return stage(this.format.put, value, limit);
-  }
-
-  write(_value: unknown, memory: Memory, offset: number): void {
-    staged().copyTo(memory, offset);
-  }
-
-  inPlace(memory: Memory, limit: number): InPlace | undefined {
-    // Only Node's text encoder writes to shared memory. Offsets have to leave room to double.
-    const isPossible = nodeBuffer() !== null && memory.u8.length < Limit.Bytes / 2;
-    return isPossible ? new RingEncoder(memory, this.format, limit) : undefined;
-  }
-
-  read(memory: Memory, offset: number, size: number): unknown {
-    return readWhole(this.format, memory.reader, offset, size);
-  }
+/** Whether there is a `codec.any` in it, and no codec of a user's, which may run only once a message. */
+function wantsTable(description: CodecDescription): boolean {
+  const names = namesIn(description);
+  return names.includes('any') && !names.includes('custom');
 }
 
-function readWhole({ take }: Format, input: Reader, offset: number, size: number): unknown {
-  input.at = offset;
-  input.end = (offset + size) | 0;
-  try {
-    // The default codec has a call site of its own, so that it is inlined.
-    const value = take === readAny ? readAny(input) : take(input);
-    if (input.at !== input.end) throw damaged('it goes on after its value');
-    return value;
-  } catch (thrown) {
-    input.forget();
-    throw decodeError(thrown);
-  }
+function namesIn(description: CodecDescription): string[] {
+  if (typeof description === 'string') return [description];
+  if ('struct' in description) return description.struct.flatMap(([, field]) => namesIn(field));
+  return namesIn('array' in description ? description.array : description.optional);
 }
 
 /** The value that `size` saw last. It is let go by `write`, or else at the end of the tick. */
@@ -122,7 +90,7 @@ function forget(): void {
 function publicMethods<T>(format: Format): Codec<T> {
   return {
     size(value) {
-      const size = stage(format.put, value, Limit.Bytes);
+      const size = stage(format, value, Limit.Bytes);
       staged().owner = format;
       sized = value;
       if (!willForget) {
@@ -132,8 +100,7 @@ function publicMethods<T>(format: Format): Codec<T> {
       return size;
     },
     write(value, bytes) {
-      if (staged()?.owner !== format || !Object.is(sized, value))
-        stage(format.put, value, Limit.Bytes);
+      if (staged()?.owner !== format || !Object.is(sized, value)) stage(format, value, Limit.Bytes);
       const out = staged();
       out.owner = undefined;
       sized = undefined;

@@ -24,6 +24,11 @@ export const enum Tag {
   Boxed = 0x50,
   ArrayBuffer = 0x54,
   View = 0x58,
+  Described = 0x5c,
+  /** Only in a ring, and so free to change: a record whose shape is in the channel's table. */
+  Numbered = 0xf8,
+  /** Only in a ring: a string whose characters are with the rest of the message's text. */
+  Joined = 0xfc,
   /** Added to the tag of an object that a `Reference` points to. */
   Referenced = 0x02,
 }

@@ -1,7 +1,7 @@
 import { Memory } from './io/memory.js';
 import { isLittleEndian } from './platform.js';
 
-/** A shape or a struct gets code of its own after this many uses, so rare ones never pay for it. */
+/** A struct gets code of its own after this many uses, so rare ones never pay for it. */
 export const enum Warm {
   Uses = 64,
 }
@@ -13,7 +13,9 @@ export function canGenerate(): boolean {
   if (isAllowed === undefined) {
     try {
       isAllowed = isLittleEndian && new Function('return true')();
-    } catch {
+    } catch (error) {
+      // That is the stack running out, which says nothing about the next try.
+      if (error instanceof RangeError) return false;
       isAllowed = false;
     }
   }

@@ -15,3 +15,8 @@ export function nodeBuffer(): typeof Buffer | null {
   }
   return found;
 }
+
+/** Node's `util`, on any runtime that has it. */
+export function nodeUtil(): typeof import('node:util') | undefined {
+  return globalThis.process?.getBuiltinModule?.('node:util');
+}

@@ -31,7 +31,7 @@ export interface InPlace {
   moveOut(): boolean;
 }
 
-/** A codec as the rings drive it. Each message stands alone: none depends on an earlier one. */
+/** A codec as the rings drive it. No message depends on an earlier one. */
 export interface Wire<T> {
   /** Which number this is, if the rings can keep it in a fixed slot. Otherwise `Scalar.None`. */
   readonly scalar: Scalar;

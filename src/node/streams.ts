@@ -1,4 +1,6 @@
+import { Buffer } from 'node:buffer';
 import { Readable, Writable } from 'node:stream';
+import { isUint8Array } from 'node:util/types';
 import { EncodeError } from '../core/errors.js';
 import type { Receiver, Sender } from '../core/types.js';
 import { Inflow } from '../streams/inflow.js';
@@ -6,7 +8,8 @@ import { Outflow, type Outlet } from '../streams/outflow.js';
 
 /**
  * An object-mode Node stream of the messages of `receiver`, at most one ahead of its reader. It ends
- * or fails as iteration does. Destroying it closes the receiver with the error.
+ * or fails as iteration does. Destroying it closes the receiver with the error. A `Uint8Array` comes
+ * out as a `Buffer`.
  */
 export function toReadable<T>(receiver: Receiver<T>): Readable {
   const outflow = new Outflow(receiver);
@@ -15,7 +18,7 @@ export function toReadable<T>(receiver: Receiver<T>): Readable {
     enqueue(value) {
       if (value === null) return this.error(nullRefused());
       unread = [value];
-      stream.push(value);
+      stream.push(asChunk(value));
       if (stream.readableLength === 0) unread = [];
     },
     close: () => stream.push(null),
@@ -55,6 +58,12 @@ export function toWritable<T>(sender: Sender<T>): Writable {
     },
   });
   return stream;
+}
+
+/** Code that reads a Node stream expects bytes in a `Buffer`, as `text += chunk` does. */
+function asChunk(value: unknown): unknown {
+  if (!isUint8Array(value) || Buffer.isBuffer(value)) return value;
+  return Buffer.from(value.buffer, value.byteOffset, value.length);
 }
 
 function nullRefused(): EncodeError {

@@ -41,10 +41,10 @@ test.each([
 
 test('the path leads through every container, cold and warm', () => {
   const bad = () => {};
-  const cause = { 'a b': new Map([[0, new Set([1, new Map([[bad, 1]])])]]) };
+  const inner = { 'a b': new Map([[0, new Set([1, new Map([[bad, 1]])])]]) };
   for (let i = 0; i < WARM; i++) {
-    expect(refusal({ ok: 1, error: new Error('', { cause }) }).path).toBe(
-      'value.error.cause["a b"].values()[0].values()[1].keys()[0]',
+    expect(refusal({ ok: 1, list: [inner] }).path).toBe(
+      'value.list[0]["a b"].values()[0].values()[1].keys()[0]',
     );
   }
 });

@@ -44,7 +44,8 @@ const bytes = (size) => Uint8Array.from({ length: size + 1 }, (_, i) => i * 7).s
 
 test.each([
   ['string', codec.string, text],
-  ['any', codec.any, (size) => ({ t: text(Math.max(size - 16, 0)) })],
+  // Mostly ASCII, so that the ring's own form of the text is the larger one.
+  ['any', codec.any, (size) => ({ t: size < 19 ? '' : '€'.padEnd(size - 18, 'x') })],
   ['struct', codec.struct({ t: codec.string }), (size) => ({ t: text(Math.max(size - 4, 0)) })],
   ['bytes', codec.bytes, bytes],
   ['custom', raw, bytes],

@@ -96,9 +96,11 @@ describe.each([
 
   test('a refusal has the true size and path, and leaves nothing behind', () => {
     const [tx, rx] = busy({ maxMessageBytes: 100_000 });
-    const tooLarge = thrownBy(() => tx.trySend(record(1, 'é'.repeat(60_000))));
+    const tooLarge = thrownBy(() =>
+      tx.trySend(record(1, '日'.repeat(40_000) + 'é'.repeat(20_000))),
+    );
     expect(tooLarge.limit).toBe(100_000);
-    expect(tooLarge.size - 120_000).toBeLessThan(100);
+    expect(tooLarge.size - 160_000).toBeLessThan(100);
     expect(thrownBy(() => tx.trySend(record(1, () => {}))).path).toBe('value.text');
     tx.trySend(record(2));
     expect(rx.tryRecvMany(9)).toEqual([record(2)]);

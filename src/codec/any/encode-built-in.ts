@@ -2,12 +2,14 @@
 // structuredClone does, and throws for an object that only claims to be of the kind.
 
 import { Refusal, under, within } from '../failure.js';
-import { ERROR_KINDS, ErrorPart, Tag, VIEW_KINDS } from '../format.js';
+import { Tag, VIEW_KINDS } from '../format.js';
 import type { Encoder, Write } from './encode.js';
-import { kindOf, typedArrayKind, uncopyable } from './inspect.js';
+import { isError, writeError } from './encode-error.js';
+import { isNodeBuffer, kindOf, typedArrayKind, typedArrayParts } from './inspect.js';
+import { uncopyable } from './refusals.js';
 
-/** What writes an object that says it is of this `kind`. */
-export function builtInWriter(kind: string): Write {
+/** What writes `object`, which says that it is of this `kind`. */
+export function builtInWriter(object: object, kind: string): Write {
   switch (kind) {
     case 'Date':
       return writeDate;
@@ -17,8 +19,6 @@ export function builtInWriter(kind: string): Write {
       return writeSet;
     case 'RegExp':
       return writeRegExp;
-    case 'Error':
-      return writeError as Write;
     case 'ArrayBuffer':
       return writeBuffer as Write;
     case 'Boolean':
@@ -30,7 +30,9 @@ export function builtInWriter(kind: string): Write {
         out.value((globalThis[kind].prototype.valueOf as () => unknown).call(boxed), depth);
       };
     default:
-      throw uncopyable(kind);
+      if (isError(object, kind)) return writeError as Write;
+      // Before Node 22, a port says only that it is an `EventTarget`.
+      throw uncopyable(object.constructor?.name === 'MessagePort' ? 'MessagePort' : kind);
   }
 }
 
@@ -69,41 +71,22 @@ function writeSet(out: Encoder, set: object, depth: number): void {
   }
 }
 
-function writeError(out: Encoder, error: Error, depth: number): void {
-  if (Symbol.toStringTag in error) throw uncopyable('Error with a Symbol.toStringTag');
-  const kind = Math.max(0, (ERROR_KINDS as readonly string[]).indexOf(`${error.name}`));
-  const message = ownData(error, 'message');
-  const cause = ownData(error, 'cause');
-  const { stack } = error;
-  const parts =
-    (message ? ErrorPart.Message : 0) |
-    (typeof stack === 'string' ? ErrorPart.Stack : 0) |
-    (cause ? ErrorPart.Cause : 0);
-  out.header(Tag.Error, (kind << ErrorPart.KindShift) | parts);
-  if (message) out.string(`${message.value}`);
-  if (typeof stack === 'string') out.string(stack);
-  try {
-    if (cause) out.value(cause.value, depth + 1);
-  } catch (thrown) {
-    throw under(thrown, 'cause');
-  }
-}
-
-function ownData(object: object, key: string): PropertyDescriptor | undefined {
-  const property = Object.getOwnPropertyDescriptor(object, key);
-  return property && 'value' in property ? property : undefined;
-}
-
 function writeBuffer(out: Encoder, buffer: ArrayBuffer): void {
   const size = Reflect.get(ArrayBuffer.prototype, 'byteLength', buffer);
-  if (buffer.resizable) throw new Refusal('a resizable ArrayBuffer cannot be copied');
+  if (buffer.resizable) {
+    throw new Refusal('a resizable ArrayBuffer cannot be copied. Send a slice() of it');
+  }
   out.header(Tag.ArrayBuffer, size);
   // This throws for a detached buffer.
   out.bytes(new Uint8Array(buffer));
 }
 
-/** Writes a typed array or a `DataView`, with the whole of its buffer. */
+/** Writes a typed array or a `DataView` with the whole of its buffer, but a `Buffer` without. */
 export function writeView(out: Encoder, view: ArrayBufferView, depth: number): void {
+  if (isNodeBuffer(view) && isPart(view)) {
+    writePart(out, view);
+    return;
+  }
   const name = typedArrayKind(view);
   const kind = (VIEW_KINDS as readonly string[]).indexOf(name ?? 'DataView');
   if (kind < 0) throw uncopyable(kindOf(view));
@@ -116,4 +99,21 @@ export function writeView(out: Encoder, view: ArrayBufferView, depth: number): v
   } catch (thrown) {
     throw under(thrown, 'buffer');
   }
+}
+
+/** Whether `bytes` are not simply all of a plain buffer, which other views may refer to. */
+function isPart(bytes: Uint8Array): boolean {
+  if (typedArrayParts.byteOffset.call(bytes) > 0) return true;
+  const buffer = typedArrayParts.buffer.call(bytes);
+  return buffer.byteLength > typedArrayParts.length.call(bytes) || kindOf(buffer) !== 'ArrayBuffer';
+}
+
+/** Writes `bytes` as a `Uint8Array` with a buffer of its own. */
+function writePart(out: Encoder, bytes: Uint8Array): void {
+  const length = typedArrayParts.length.call(bytes);
+  out.header(Tag.View, VIEW_KINDS.indexOf('Uint8Array'));
+  out.word(0);
+  out.word(length);
+  out.header(Tag.ArrayBuffer, length);
+  out.bytes(bytes, length);
 }

@@ -1,85 +1,163 @@
+import { emptySlots } from '../../core/slots.js';
 import { Refusal, under } from '../failure.js';
 import { Limit, Tag } from '../format.js';
-import { canGenerate, Warm } from '../generate.js';
+import { canGenerate } from '../generate.js';
 import { Writer } from '../io/writer.js';
-import { Compiled, compileWriter, type WriteRecord } from './compile.js';
+import { isLittleEndian } from '../platform.js';
+import { shapeOf } from '../shapes/cache.js';
+import { Compiled, compileWriter, type WriteRecord } from '../shapes/compile.js';
+import type { Shape } from '../shapes/shape.js';
+import { type KeyNode, nodeOf } from '../shapes/tree.js';
+import { Block } from '../text/joined.js';
+import { itemAt, itemsOf } from './arrays.js';
 import { builtInWriter, writeView } from './encode-built-in.js';
-import { assertNotProxy, assertOrdinary, kindOf } from './inspect.js';
+import { assertNotProxy, assertOrdinary } from './inspect.js';
+import { underKey } from './refusals.js';
 import { Seen } from './seen.js';
-import { type Shape, shapeOf } from './shape.js';
 
 /** Writes an object that is known to suit it. */
-export type Write = (out: Encoder, value: object, depth: number, isChecked: true) => void;
+export type Write = (out: Encoder, value: object, depth: number) => void;
 
-const enum Recent {
-  /** How many compiled shapes are tried on an object before its keys are looked up. */
-  Shapes = 4,
-  /** Each depth up to this one has its own, and those below share this one's. */
-  Depth = 3,
+const enum Uses {
+  /** In a ring, keys go as a dictionary's this many times. Most that are data never come again. */
+  Shape = 16,
+  /** Uses are counted up to here, which stays a small integer. */
+  Most = 0x1fffffff,
 }
 
-/** Keeps a list from starting empty, which would make it another kind of array to V8. */
-const matchNone = (): boolean => false;
+const { toString: tagOf } = Object.prototype;
 
-const enum Items {
-  /** Past this length, making a string of each index costs more than copying the items. */
-  Many = 1024,
-}
-
-/** A writer that also knows the format of `codec.any`. `depth` counts the objects around a value. */
+/**
+ * A writer that also knows the format of `codec.any`: the one walk of a value, for a ring and for
+ * storage. `depth` counts the objects around a value. Deep down, two calls recurse per level, so that
+ * the deepest value fits a browser worker's stack.
+ */
 export class Encoder extends Writer {
   /** The offset of the outermost value, which references count from. */
   private rootAt = 0;
   private readonly seen = new Seen();
-  /** The shape of the latest record at each depth, up to `deepest`. */
-  private readonly shapes: (Shape | undefined)[] = [undefined];
+  /** The latest shape that was spelled out at each depth, up to `deepest`. */
+  private readonly spelled: (Shape | undefined)[] = [undefined];
   private deepest = 0;
-  /** For each depth, the compiled shapes that it met lately. Those that match move to the front. */
-  private readonly recent = Array.from({ length: Recent.Depth + 1 }, (): WriteRecord[] => [
-    matchNone,
-  ]);
+  /** The code of the latest shape at each depth that has any. It is tried before keys are listed. */
+  private readonly likely = emptySlots<WriteRecord>(Compiled.Depth);
 
   /** Writes a value that refers to nothing before it. */
   any(value: unknown): void {
+    // At the stack's limit, even the cleaning up after the last value can have failed.
+    if (this.seen.count > 0) this.forget();
     this.rootAt = this.at;
-    this.value(value, 0);
+    const write = this.likely[0];
+    if (write === undefined || !mayBeRecord(value) || !write(this, value, 0, false)) {
+      this.value(value, 0);
+    }
     if (this.seen.count > 0) this.forget();
   }
 
   /** Lets go of the objects of the last value. */
   forget(): void {
-    this.seen.clear();
     this.deepest = 0;
+    this.seen.clear();
   }
 
-  // Deep down, two calls recurse per level, so that the deepest value fits a browser worker's stack.
+  /** Returns what takes back all that is written from now on, inside an object at `depth`. */
+  undoFrom(depth: number): () => void {
+    const { at } = this;
+    const undoBytes = this.checkpoint();
+    return () => {
+      undoBytes();
+      this.seen.rewind(at);
+      this.deepest = Math.min(this.deepest, depth);
+    };
+  }
+
+  // All that JSON holds is here in one function, and the loops are in small ones. Split more finely,
+  // each part is optimised by itself and again in every caller, which costs more than 5,000 messages.
   value(value: unknown, depth: number): void {
-    if (typeof value !== 'object' || value === null) this.primitive(value);
-    else if (depth > 0 && this.refer(value, depth)) return;
-    else if (Array.isArray(value)) this.array(value, depth)?.(this, value, depth, true);
-    else if (ArrayBuffer.isView(value)) writeView(this, value, depth);
-    else if (!this.familiar(value, depth)) this.open(value, depth)(this, value, depth, true);
+    let word: number;
+    if (typeof value === 'string') {
+      const { joined } = this;
+      const { length } = value;
+      if (length >= joined.room || length >= Block.Alone) {
+        this.stringAlone(value, length);
+        return;
+      }
+      joined.room -= length;
+      joined.open += value;
+      word = Tag.Joined | (length << 8);
+    } else if (typeof value === 'object' && value !== null) {
+      const earlier = this.seen.visit(value, this.at);
+      if (earlier >= 0 || depth >= Limit.Depth) {
+        this.refer(earlier);
+        return;
+      }
+      let rest: Write | undefined;
+      if (Array.isArray(value)) rest = this.array(value, depth);
+      else if (ArrayBuffer.isView(value)) rest = writeView as Write;
+      else {
+        const write = depth > 0 && depth < Compiled.Depth ? this.likely[depth] : undefined;
+        if (write?.(this, value, depth, false)) return;
+        assertNotProxy(value);
+        const tag = tagOf.call(value);
+        if (tag !== '[object Object]') rest = builtInWriter(value, tag.slice(8, -1));
+        else {
+          const keys = Object.keys(value);
+          if (keys.length === 0) assertOrdinary(value);
+          const node = nodeOf(keys);
+          const shape = node === undefined ? undefined : (node.shape ?? this.meet(node, keys));
+          if (shape !== undefined && shape.writes >= Compiled.Inline) {
+            if (this.byCode(value, shape, depth)) return;
+          }
+          if (shape !== undefined && this.beginRecord(shape, depth)) {
+            rest = this.fields(value, keys, depth);
+          } else rest = this.dictionary(keys);
+        }
+      }
+      rest?.(this, value, depth);
+      return;
+    } else if (typeof value === 'number') {
+      this.number(value);
+      return;
+    } else if (typeof value === 'boolean') word = value ? Tag.True : Tag.False;
+    else if (value === null) word = Tag.Null;
+    else if (value === undefined) word = Tag.Undefined;
+    else {
+      if (typeof value !== 'bigint') throw new Refusal(`a ${typeof value} cannot be copied`);
+      this.bigint(value);
+      return;
+    }
+    // The slack has room for it.
+    const { at } = this;
+    if (isLittleEndian) this.i32[at >> 2] = word;
+    else this.view.setInt32(at, word, true);
+    if (at + 4 > this.end) this.grow(at + 4);
+    this.at = at + 4;
   }
 
-  private primitive(value: unknown): void {
-    if (typeof value === 'number') this.number(value);
-    else if (typeof value === 'string') this.string(value);
-    else if (value === null) this.word(Tag.Null);
-    else if (typeof value === 'boolean') this.word(value ? Tag.True : Tag.False);
-    else if (value === undefined) this.word(Tag.Undefined);
-    else if (typeof value === 'bigint') this.bigint(value);
-    else throw new Refusal(`a ${typeof value} cannot be copied`);
+  private stringAlone(text: string, length: number): void {
+    const { joined } = this;
+    if (joined.room === 0) this.string(text);
+    else {
+      this.header(Tag.Joined, length);
+      this.expect(joined.length + length);
+      joined.addAlone(text, length);
+    }
   }
 
   number(value: number): void {
-    if (Object.is((value << 1) >> 1, value)) {
-      this.word((value << 1) | 1);
-      return;
+    const { at, view } = this;
+    let next = at + 4;
+    // The slack has room for it.
+    if ((value << 1) >> 1 === value && (value !== 0 || 1 / value > 0)) {
+      view.setInt32(at, (value << 1) | 1, true);
+    } else {
+      view.setInt32(at, Tag.Number, true);
+      if (Number.isNaN(value)) view.setBigUint64(next, 0x7ff8n << 48n, true);
+      else view.setFloat64(next, value, true);
+      next += 8;
     }
-    const at = this.claim(12);
-    this.view.setInt32(at, Tag.Number, true);
-    if (Number.isNaN(value)) this.view.setBigUint64(at + 4, 0x7ff8n << 48n, true);
-    else this.view.setFloat64(at + 4, value, true);
+    if (next > this.end) this.grow(next);
+    this.at = next;
   }
 
   private bigint(value: bigint): void {
@@ -93,71 +171,76 @@ export class Encoder extends Writer {
     }
   }
 
-  /** Writes a reference if `value` was written before, and says whether it was. */
-  private refer(value: object, depth: number): boolean {
-    const earlier = this.seen.visit(value, this.at);
-    if (earlier >= 0) {
-      this.u8[earlier] |= Tag.Referenced;
-      this.header(Tag.Reference, (earlier - this.rootAt) >> 2);
-    } else if (depth >= Limit.Depth) {
+  /** Writes a reference to the object at offset `earlier`. Without one, the value is too deep. */
+  private refer(earlier: number): void {
+    if (earlier < 0) {
       throw new Refusal(`it is nested deeper than the limit of ${Limit.Depth} levels`);
     }
-    return earlier >= 0;
+    this.u8[earlier] |= Tag.Referenced;
+    this.header(Tag.Reference, (earlier - this.rootAt) >> 2);
   }
 
-  private familiar(value: object, depth: number): boolean {
-    if (depth >= Compiled.Depth) return false;
-    const recent = this.recent[Math.min(depth, Recent.Depth)];
-    for (let i = 0; i < recent.length; i++) {
-      const write = recent[i];
-      if (write(this, value, depth, false) === false) continue;
-      if (i > 0) {
-        recent[i] = recent[i - 1];
-        recent[i - 1] = write;
+  /** Gives `node` its shape, if that is due. */
+  private meet(node: KeyNode, keys: string[]): Shape | undefined {
+    if (this.table === undefined || ++node.sightings > Uses.Shape) node.shape = shapeOf(keys);
+    else this.allowance = Math.min(this.allowance + node.length + 4 * keys.length, Limit.Bytes);
+    return node.shape;
+  }
+
+  /** Writes a record of a very common shape with generated code, if it can have any. */
+  private byCode(record: object, shape: Shape, depth: number): boolean {
+    if (depth >= Compiled.Depth || !shape.isNarrow || shape.keys.length === 0) return false;
+    if (!canGenerate()) return false;
+    shape.write ??= compileWriter(shape);
+    this.likely[depth] = shape.write;
+    return shape.write(this, record, depth, true);
+  }
+
+  /** Writes the values of a record. If a getter changes its keys, returns what writes the rest. */
+  private fields(record: object, keys: string[], depth: number): Write | undefined {
+    let i = 0;
+    try {
+      // Only in a `for in` does the engine read a property without looking up its key.
+      for (const key in record) {
+        if (i === keys.length || key !== keys[i]) break;
+        this.value((record as Record<string, unknown>)[key], depth + 1);
+        i++;
       }
-      return true;
+    } catch (thrown) {
+      throw underKey(thrown, keys, i);
     }
-    return false;
+    return i < keys.length ? propertyWriter(keys, i, false) : undefined;
   }
 
-  /** Finds out what `value` is, and returns what writes the rest of it. */
-  private open(value: object, depth: number): Write {
-    assertNotProxy(value);
-    const kind = kindOf(value);
-    if (kind !== 'Object') {
-      if (depth === 0) this.seen.visit(value, this.rootAt);
-      return builtInWriter(kind);
-    }
-    const keys = Object.keys(value);
-    if (keys.length === 0) assertOrdinary(value);
-    const shape = shapeOf(keys);
-    const compiled = shape && depth < Compiled.Depth && this.compiled(shape, depth);
-    if (compiled) return compiled;
-    if (shape === undefined) this.header(Tag.Dictionary, keys.length);
-    else if (depth > 0 && this.repeats(shape, depth)) this.word(Tag.Repeat);
-    else for (const word of shape.words) this.word(word);
-    return propertyWriter(keys, shape === undefined);
+  private dictionary(keys: string[]): Write {
+    this.header(Tag.Dictionary, keys.length);
+    return propertyWriter(keys, 0, true);
   }
 
-  /** The code for a shape that has come often enough. It is tried early from then on. */
-  private compiled(shape: Shape, depth: number): WriteRecord | undefined {
-    if (shape.write === undefined) {
-      if (++shape.writes !== Warm.Uses || shape.keys.length === 0 || !canGenerate()) return;
-      shape.write = compileWriter(shape);
-    }
-    const recent = this.recent[Math.min(depth, Recent.Depth)];
-    if (!recent.includes(shape.write) && recent.unshift(shape.write) > Recent.Shapes) recent.pop();
-    return shape.write;
+  /** Writes what comes before a record's values, unless the shape is too wide to be named here. */
+  beginRecord(shape: Shape, depth: number): boolean {
+    if (shape.writes < Uses.Most) shape.writes++;
+    const header = this.table === undefined ? 0 : this.table.headerOf(shape);
+    if (header === 0) return this.spell(shape, depth);
+    this.word(header);
+    return true;
   }
 
-  /** Whether the latest record at this depth had this shape too. */
-  repeats(shape: Shape, depth: number): boolean {
-    while (this.deepest < depth) this.shapes[++this.deepest] = undefined;
-    const latest = this.shapes[depth];
+  private spell(shape: Shape, depth: number): boolean {
+    if (!shape.isNarrow) return false;
+    if (depth > 0 && this.repeats(shape, depth)) this.word(Tag.Repeat);
+    else this.words(shape.words);
+    return true;
+  }
+
+  /** Whether the latest shape that was spelled out at this depth was this one. */
+  private repeats(shape: Shape, depth: number): boolean {
+    while (this.deepest < depth) this.spelled[++this.deepest] = undefined;
+    const latest = this.spelled[depth];
     if (latest === shape) return true;
-    this.shapes[depth] = shape;
+    this.spelled[depth] = shape;
     // A shape that left the cache comes back as another object, and the bytes must not show it.
-    return latest?.words[0] === shape.words[0] && latest.descriptor === shape.descriptor;
+    return latest?.hash === shape.hash && latest.descriptor === shape.descriptor;
   }
 
   /** Takes note of the `value` that was read from `object[key]`, and returns it. */
@@ -165,7 +248,7 @@ export class Encoder extends Writer {
     if (value === undefined && !Object.hasOwn(object, key)) {
       throw new Refusal('a getter deleted it during the send');
     }
-    // The outermost object is noted only once it holds another, so a flat one costs nothing here.
+    // Generated code notes the outermost object only once it holds another, so a flat one is free.
     if (typeof value === 'object' && value !== null && this.seen.count === 0) {
       this.seen.visit(object, this.rootAt);
     }
@@ -176,32 +259,25 @@ export class Encoder extends Writer {
   private array(array: unknown[], depth: number): Write | undefined {
     assertNotProxy(array);
     const length = array.length;
-    const items = this.itemsOf(array, length);
+    const items = itemsOf(array, length, this);
     if (items === undefined) {
       const keys = Object.keys(array);
       this.header(Tag.SparseArray, keys.length);
       this.word(length);
-      return propertyWriter(keys, true);
+      return propertyWriter(keys, 0, true);
     }
     this.header(Tag.Array, length);
     let i = 0;
     try {
-      for (; i < length; i++) this.value(this.held(array, i, items[i]), depth + 1);
+      for (; i < length; i++) {
+        const item = itemAt(items, i);
+        if (typeof item === 'number') this.number(item);
+        else this.value(item === undefined ? this.held(array, i, item) : item, depth + 1);
+      }
     } catch (thrown) {
       throw under(thrown, i);
     }
     return undefined;
-  }
-
-  /** The items of an array that has no holes and no other keys. */
-  private itemsOf(array: unknown[], length: number): unknown[] | undefined {
-    for (let i = 0; i < length; i++) {
-      if (!(i in array)) return undefined;
-      this.expect(4 * i);
-    }
-    const items = length > Items.Many ? Object.values(array) : array;
-    const count = length > Items.Many ? items.length : Object.keys(array).length;
-    return count === length ? items : undefined;
   }
 }
 
@@ -209,17 +285,27 @@ export function putAny(out: Encoder, value: unknown): void {
   out.any(value);
 }
 
-function propertyWriter(keys: string[], withKeys: boolean): Write {
+function mayBeRecord(value: unknown): value is object {
+  return (
+    typeof value === 'object' &&
+    value !== null &&
+    !Array.isArray(value) &&
+    !ArrayBuffer.isView(value)
+  );
+}
+
+/** What writes the properties of an object from `keys[from]` on. */
+function propertyWriter(keys: string[], from: number, withKeys: boolean): Write {
   return (out, object, depth) => {
-    let i = 0;
+    let i = from;
     try {
       for (; i < keys.length; i++) {
-        if (withKeys) out.string(keys[i]);
-        const value = (object as Record<string, unknown>)[keys[i]];
-        out.value(out.held(object, keys[i], value), depth + 1);
+        const key = keys[i];
+        if (withKeys) out.value(key, depth);
+        out.value(out.held(object, key, (object as Record<string, unknown>)[key]), depth + 1);
       }
     } catch (thrown) {
-      throw under(thrown, keys[i]);
+      throw underKey(thrown, keys, i);
     }
   };
 }

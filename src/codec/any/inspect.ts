@@ -1,4 +1,6 @@
 import { Refusal } from '../failure.js';
+import { nodeUtil } from '../platform.js';
+import { uncopyable } from './refusals.js';
 
 /** What an object says it is, such as `Map`. Unlike `instanceof`, this works across realms. */
 export function kindOf(value: object): string {
@@ -10,8 +12,8 @@ let isProxy: ((value: object) => boolean) | undefined;
 
 /** The language cannot tell a proxy from its target, so this asks the runtime, if it can. */
 export function assertNotProxy(value: object): void {
-  isProxy ??= globalThis.process?.getBuiltinModule?.('node:util')?.types?.isProxy ?? (() => false);
-  if (isProxy(value)) throw new Refusal('a Proxy cannot be copied');
+  isProxy ??= nodeUtil()?.types?.isProxy ?? (() => false);
+  if (isProxy(value)) throw new Refusal('a Proxy cannot be copied. Send a plain copy of its data');
 }
 
 /**
@@ -25,16 +27,27 @@ export function assertOrdinary(value: object): void {
   if (Object.getPrototypeOf(copied) !== null) throw uncopyable(copied.constructor.name);
 }
 
-export function uncopyable(kind: string): Refusal {
-  return new Refusal(`an object of type ${kind} cannot be copied`);
-}
-
 /** The name of a typed array's kind, whichever realm or subclass it comes from. */
 export function typedArrayKind(value: unknown): string | undefined {
   return typedArrayTag.call(value);
 }
 
 const typedArrayTag = /* @__PURE__ */ typedArrayGetter<string | undefined>(Symbol.toStringTag);
+
+/** The getters that a subclass cannot override. */
+export const typedArrayParts = {
+  buffer: /* @__PURE__ */ typedArrayGetter<ArrayBufferLike>('buffer'),
+  byteOffset: /* @__PURE__ */ typedArrayGetter<number>('byteOffset'),
+  length: /* @__PURE__ */ typedArrayGetter<number>('length'),
+};
+
+let bufferClass: typeof Buffer | undefined;
+
+/** Whether `view` is a Node `Buffer`, on any runtime that has them. */
+export function isNodeBuffer(view: ArrayBufferView): view is Uint8Array {
+  bufferClass ??= globalThis.Buffer;
+  return bufferClass !== undefined && view instanceof bufferClass;
+}
 
 function typedArrayGetter<T>(key: PropertyKey): (this: unknown) => T {
   const prototype = Object.getPrototypeOf(Uint8Array.prototype);

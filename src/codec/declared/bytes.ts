@@ -2,7 +2,7 @@ import { MessageTooLargeError } from '../../core/errors.js';
 import { typedArrayKind } from '../any/inspect.js';
 import { assertFits, register } from '../built-in.js';
 import { encodeError, mismatch, Refusal } from '../failure.js';
-import { copyBytes, sliceBytes } from '../io/blocks.js';
+import { copyBytes, sliceBytes } from '../io/copy.js';
 import { Scalar } from '../scalar.js';
 import type { Codec, Wire } from '../types.js';
 

@@ -2,6 +2,7 @@ import { MessageTooLargeError } from '../../core/errors.js';
 import type { Layout } from '../built-in.js';
 import { decodeError, describeValue, encodeError, Refusal } from '../failure.js';
 import type { Memory } from '../io/memory.js';
+import { nodeBuffer } from '../platform.js';
 import { Scalar } from '../scalar.js';
 import type { Codec, Wire } from '../types.js';
 
@@ -44,7 +45,10 @@ export class CustomWire<T> implements Wire<T> {
   write(value: T, memory: Memory, offset: number, size: number): void {
     this.busy = true;
     try {
-      this.codec.write(value, new Uint8Array(memory.buffer, offset, size));
+      const window = new Uint8Array(memory.buffer, offset, size);
+      const bytes = isRefused(memory) ? new Uint8Array(size) : window;
+      this.codec.write(value, bytes);
+      if (bytes !== window) window.set(bytes);
     } catch (thrown) {
       throw encodeError(thrown);
     } finally {
@@ -54,11 +58,17 @@ export class CustomWire<T> implements Wire<T> {
 
   read(memory: Memory, offset: number, size: number): T {
     try {
-      return this.codec.read(new Uint8Array(memory.buffer, offset, size));
+      const window = new Uint8Array(memory.buffer, offset, size);
+      return this.codec.read(isRefused(memory) ? window.slice() : window);
     } catch (thrown) {
       throw decodeError(thrown);
     }
   }
+}
+
+/** Whether the platform's own APIs, such as `encodeInto`, may refuse a window on this buffer. */
+function isRefused({ buffer }: { buffer: ArrayBufferLike }): boolean {
+  return nodeBuffer() === null && (buffer as SharedArrayBuffer).growable === true;
 }
 
 function reentered(): Error {
@@ -81,7 +91,8 @@ export function customLayout(codec: Codec<unknown>): Layout {
     take(input) {
       const size = input.word() >>> 0;
       const at = input.takePadded(size);
-      return codec.read(input.u8.subarray(at, at + size));
+      const window = input.u8.subarray(at, at + size);
+      return codec.read(isRefused(window) ? window.slice() : window);
     },
   };
 }

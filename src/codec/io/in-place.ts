@@ -1,8 +1,9 @@
-import { putAny } from '../any/encode.js';
+import type { Format } from '../built-in.js';
 import { encodeError, Oversize } from '../failure.js';
+import type { ShapeTable } from '../shapes/table.js';
 import type { InPlace } from '../types.js';
 import type { Memory } from './memory.js';
-import { type Put, Stage } from './staging.js';
+import { Stage } from './staging.js';
 
 /**
  * Encodes straight into a ring, which saves a third of a small message's cost. If the message outgrows
@@ -15,22 +16,24 @@ export class RingEncoder implements InPlace {
 
   constructor(
     private readonly memory: Memory,
-    private readonly format: { put: Put },
+    private readonly format: Format,
     private readonly limit: number,
+    private readonly table: ShapeTable | undefined,
   ) {
     this.out.aim(memory);
   }
 
   encode(value: unknown, offset: number, end: number): number {
     const { out } = this;
-    const { put } = this.format;
+    // An exception can have kept the last message from coming back.
+    if (out.u8 !== this.memory.u8) out.aim(this.memory);
+    if (out.table !== this.table) out.table = this.table;
     out.startAt(offset, end, this.limit);
     out.busy = true;
     try {
-      // The default codec has a call site of its own, so that it is inlined.
-      if (put === putAny) out.any(value);
-      else put(out, value);
+      out.encode(this.format, value);
     } catch (thrown) {
+      out.busy = false;
       throw this.fail(thrown);
     }
     out.busy = false;
@@ -53,8 +56,7 @@ export class RingEncoder implements InPlace {
 
   private fail(thrown: unknown): Error {
     const { out } = this;
-    out.busy = false;
-    out.forget();
+    out.abandon();
     out.aim(this.memory);
     const isOversize = thrown instanceof Oversize;
     return encodeError(isOversize ? new Oversize(thrown.size - out.base, this.limit) : thrown);

@@ -1,8 +1,16 @@
-import type { Shape } from '../any/shape.js';
 import { damaged } from '../failure.js';
 import { Limit, Tag } from '../format.js';
+import type { Shape } from '../shapes/shape.js';
+import type { ShapeTable } from '../shapes/table.js';
+import { cut, readBlock } from '../text/joined.js';
 import { readShort } from '../text/short-text.js';
 import { decodeText } from '../text/text.js';
+import { sliceBytes } from './copy.js';
+
+const enum Bytes {
+  /** Up to here, a loop copies faster than a view can be made. */
+  Loop = 64,
+}
 
 /** A position in one message after another. Every read is checked against the message's `end`. */
 export class Reader {
@@ -10,8 +18,14 @@ export class Reader {
   root = 0;
   /** For `codec.any`: the objects that references may point to, by offset. */
   referenced: Map<number, unknown> | undefined = undefined;
-  /** For `codec.any`: the shape of the latest record at each depth. */
+  /** For `codec.any`: the latest shape that was spelled out at each depth. */
   shapes: Shape[] | undefined = undefined;
+  /** The table of the channel that the message is in, if any. */
+  table: ShapeTable | undefined = undefined;
+  /** The block of joined text that is being read, and the part of it that is left. */
+  private block = '';
+  blockAt = 0;
+  blockEnd = 0;
 
   at = 0;
   end = 0;
@@ -25,6 +39,21 @@ export class Reader {
   forget(): void {
     this.referenced = undefined;
     this.shapes = undefined;
+  }
+
+  /** Lets go of the text of the last message. */
+  dropText(): void {
+    this.block = '';
+    this.blockAt = this.blockEnd = 0;
+  }
+
+  /** Notes an object for the references to offset `at`, if any, before its contents are read. */
+  keep<T>(at: number, object: T): T {
+    if (at >= 0) {
+      this.referenced ??= new Map();
+      this.referenced.set(at, object);
+    }
+    return object;
   }
 
   /** Steps over `size` bytes and returns their offset. */
@@ -52,7 +81,11 @@ export class Reader {
   }
 
   word(): number {
-    return this.view.getInt32(this.take(4), true);
+    // Not by `take`: a new process runs this for every value before anything is inlined.
+    const at = this.at;
+    if (at + 4 > this.end) throw truncated();
+    this.at = at + 4;
+    return this.view.getInt32(at, true);
   }
 
   /** The count of the header that begins with `word`. */
@@ -69,14 +102,35 @@ export class Reader {
   /** A copy of the next `size` bytes, which are padded. */
   bytes(size: number): Uint8Array<ArrayBuffer> {
     const at = this.takePadded(size);
-    return new Uint8Array(this.u8.subarray(at, at + size));
+    const { u8 } = this;
+    if (size > Bytes.Loop) return sliceBytes(u8, at, at + size) as Uint8Array<ArrayBuffer>;
+    const bytes = new Uint8Array(size);
+    for (let i = 0; i < size; i++) bytes[i] = u8[at + i];
+    return bytes;
   }
 
   /** Reads a string with its header. */
   string(): string {
     const word = this.word();
+    if ((word & 0xff) === Tag.Joined) return this.joined(this.count(word));
     if ((word & 0xff) !== Tag.String) throw damaged('a string is missing');
     return this.paddedText(this.count(word));
+  }
+
+  /** Reads the next `length` characters of the message's joined text. */
+  joined(length: number): string {
+    if (this.blockAt + length > this.blockEnd) this.nextBlock(length);
+    const start = this.blockAt;
+    this.blockAt = start + length;
+    return cut(this.block, start, length, this.blockEnd);
+  }
+
+  private nextBlock(length: number): void {
+    if (this.table === undefined) throw damaged(`it has the unknown tag ${Tag.Joined}`);
+    this.block = readBlock(this);
+    this.blockAt = 0;
+    this.blockEnd = this.block.length;
+    if (length > this.blockEnd) throw truncated();
   }
 
   /** Reads `size` bytes of text and their padding. */

@@ -1,9 +1,13 @@
 // A value is encoded once, when it is measured, into a buffer of this thread. Writing it is a copy.
 
-import { Encoder } from '../any/encode.js';
+import { Encoder, putAny } from '../any/encode.js';
+import type { Format } from '../built-in.js';
 import { encodeError } from '../failure.js';
-import { copyBytes } from './blocks.js';
+import { Limit } from '../format.js';
+import type { ShapeTable } from '../shapes/table.js';
+import { copyBytes } from './copy.js';
 import type { Memory } from './memory.js';
+import { Reader } from './reader.js';
 
 /** Checks `value` and appends it to a message. */
 export type Put = (out: Encoder, value: unknown) => void;
@@ -33,6 +37,48 @@ export class Stage extends Encoder {
   private timer: ReturnType<typeof setTimeout> | undefined = undefined;
   private views: Uint8Array[] = [];
   private viewsOf: Uint8Array | undefined = undefined;
+
+  /** Encodes the message that has been started. */
+  encode(format: Format, value: unknown): void {
+    const { joined } = this;
+    // At the stack's limit, even the cleaning up after the last message can have failed.
+    const isRing = this.table !== undefined;
+    if (!joined.isClear(isRing)) joined.reset(isRing);
+    this.allowance = 0;
+    // The default codec has a call site of its own, so that it is inlined.
+    if (format.put === putAny) this.any(value);
+    else format.put(this, value);
+    if (!joined.isClear(isRing)) {
+      this.expect(joined.length);
+      this.allowance = Limit.Bytes;
+      joined.writeTo(this);
+    }
+    if (this.at > this.limit) this.rewriteAsStored(format);
+  }
+
+  /**
+   * A ring's form can take more bytes than the stored one, but a message fits a limit if `size` says so.
+   * It is read back for this, so that no getter runs twice.
+   */
+  private rewriteAsStored(format: Format): void {
+    const input = new Reader(this.view, this.u8);
+    input.at = this.base;
+    input.end = this.at;
+    input.table = this.table;
+    const copy = format.take(input);
+    this.table = undefined;
+    this.joined.reset(false);
+    this.allowance = 0;
+    this.at = this.base;
+    this.end = Math.min(this.limit, this.capacity);
+    format.put(this, copy);
+  }
+
+  /** Lets go of what a message that failed has left. */
+  abandon(): void {
+    this.forget();
+    this.joined.reset(false);
+  }
 
   /** Copies the message to a ring. */
   copyTo(memory: Memory, offset: number): void {
@@ -90,26 +136,30 @@ export function staged(): Stage {
   return latest as Stage;
 }
 
-/** Encodes `value` and returns its size. */
-export function stage(put: Put, value: unknown, limit: number): number {
+/** Encodes `value` and returns its size. With a `table`, the bytes are only for that one's channel. */
+export function stage(format: Format, value: unknown, limit: number, table?: ShapeTable): number {
   const out = outermost === undefined || outermost.busy ? freeStage() : outermost;
   if (out.capacity > Size.Huge) out.age();
-  out.busy = true;
   out.owner = undefined;
   out.start(limit);
+  out.table = table;
+  // No call comes between a change of `busy` and the `try`, since any call can overflow the stack.
+  out.busy = true;
   try {
-    put(out, value);
+    out.encode(format, value);
   } catch (thrown) {
-    out.forget();
+    out.busy = false;
     finish(out);
+    out.abandon();
     throw encodeError(thrown);
   }
+  out.busy = false;
   finish(out);
   return out.at;
 }
 
 function finish(out: Stage): void {
-  out.busy = false;
+  out.table = undefined;
   if (latest !== out) latest = out;
   if (out.capacity > Size.Huge) out.releaseLater();
 }

@@ -1,8 +1,11 @@
 import { Oversize } from '../failure.js';
 import { Limit, Tag } from '../format.js';
 import { isLittleEndian } from '../platform.js';
+import type { ShapeTable } from '../shapes/table.js';
+import { JoinedText } from '../text/joined.js';
 import { writeShort } from '../text/short-text.js';
 import { encodeText, textSize } from '../text/text.js';
+import { copyBytes } from './copy.js';
 import type { Memory } from './memory.js';
 
 const enum Size {
@@ -24,6 +27,11 @@ export class Writer {
   end = 0;
   limit = 0;
   capacity = 0;
+  /** The table of the channel that the message is for. Without one, the bytes are the stored ones. */
+  table: ShapeTable | undefined = undefined;
+  readonly joined = new JoinedText();
+  /** The most by which the message may be larger so far than its stored form, which `limit` is for. */
+  allowance = 0;
 
   constructor() {
     this.shrink();
@@ -37,7 +45,7 @@ export class Writer {
   }
 
   /** Writes to `memory` from now on, until a message outgrows it. */
-  aim({ view, u8, i32 }: Memory): void {
+  aim({ view, u8, i32 }: Pick<Memory, 'view' | 'u8' | 'i32'>): void {
     this.view = view;
     this.u8 = u8;
     this.i32 = i32;
@@ -74,12 +82,13 @@ export class Writer {
 
   /** Throws if `size` more bytes would pass the limit. */
   expect(size: number): void {
-    if (this.at + size > this.limit) throw new Oversize(this.at + size, this.limit);
+    const least = this.at + size - this.allowance;
+    if (least > this.limit || this.at + size > Limit.Bytes) throw new Oversize(least, this.limit);
   }
 
   /** Makes the buffer hold a message of `size` bytes, or throws if that passes the limit. */
   grow(size: number): void {
-    if (size > this.limit) throw new Oversize(size, this.limit);
+    this.expect(size - this.at);
     this.ensure(size);
   }
 
@@ -89,8 +98,18 @@ export class Writer {
   }
 
   word(word: number): void {
-    const at = this.claim(4);
-    this.view.setInt32(at, word, true);
+    // Not by `claim`: a new process runs this for every value before anything is inlined.
+    const at = this.at;
+    if (at + 4 > this.end) this.grow(at + 4);
+    this.at = at + 4;
+    if (isLittleEndian) this.i32[at >> 2] = word;
+    else this.view.setInt32(at, word, true);
+  }
+
+  words(words: readonly number[]): void {
+    const at = this.claim(4 * words.length);
+    const { view } = this;
+    for (let i = 0; i < words.length; i++) view.setInt32(at + 4 * i, words[i], true);
   }
 
   header(tag: Tag, count: number): void {
@@ -99,10 +118,10 @@ export class Writer {
   }
 
   /** Writes `bytes` and their padding. */
-  bytes(bytes: Uint8Array): void {
-    const at = this.claim(bytes.length);
-    this.u8.set(bytes, at);
-    this.pad(bytes.length);
+  bytes(bytes: Uint8Array, length = bytes.length): void {
+    const at = this.claim(length);
+    copyBytes(bytes, this.u8, at);
+    this.pad(length);
   }
 
   /** Writes the zeros that bring the last `size` bytes to a multiple of 4. */
@@ -132,6 +151,16 @@ export class Writer {
     else this.longString(text);
   }
 
+  /** Returns what takes back all that is written from now on. */
+  checkpoint(): () => void {
+    const { at } = this;
+    const undoText = this.joined.checkpoint();
+    return () => {
+      this.at = at;
+      undoText();
+    };
+  }
+
   private longString(text: string): void {
     const at = this.claim(4);
     const size = this.text(text);
@@ -152,9 +181,12 @@ export class Writer {
 
   private allocate(capacity: number): void {
     const buffer = new ArrayBuffer(capacity + Size.Slack);
-    this.view = new DataView(buffer);
-    this.u8 = new Uint8Array(buffer);
-    this.i32 = new Int32Array(buffer);
+    // All at once, so that no exception leaves the views on different buffers.
+    this.aim({
+      view: new DataView(buffer),
+      u8: new Uint8Array(buffer),
+      i32: new Int32Array(buffer),
+    });
     this.capacity = capacity;
     this.end = Math.min(this.limit, capacity);
   }

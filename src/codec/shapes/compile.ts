@@ -1,7 +1,8 @@
-// Code for one shape. It must write and read the same bytes as encode.ts and decode.ts, to which it
-// leaves every value but numbers, booleans and short strings.
+// Code for one shape. It must write and read the same bytes as any/encode.ts and any/decode.ts, to
+// which it leaves every value but numbers, booleans and short strings.
 
-import { under } from '../failure.js';
+import type { Encoder } from '../any/encode.js';
+import { underKey } from '../any/refusals.js';
 import { Tag } from '../format.js';
 import {
   AFTER_GETTER,
@@ -13,12 +14,15 @@ import {
 } from '../generate.js';
 import type { Reader } from '../io/reader.js';
 import { readShort, writeShort } from '../text/short-text.js';
-import type { Encoder } from './encode.js';
 import type { Shape } from './shape.js';
 
 export const enum Compiled {
   /** Compiled code has large frames, so from this depth on the plain code takes over. */
   Depth = 32,
+  /** The uses after which a shape gets a builder, which is small and soon pays for itself. */
+  Builder = 48,
+  /** The uses after which it gets a writer and a reader, whose optimising costs as much as they save by then. */
+  Inline = 1 << 17,
 }
 
 /**
@@ -32,31 +36,18 @@ export type WriteRecord = (
   isChecked: boolean,
 ) => boolean;
 
-/** Reads the record at `input.at`, if it has the shape. A `Repeat` is taken to have it. */
-export type ReadRecord = (input: Reader, depth: number) => object | undefined;
+/** Reads the values of a record, which are at `depth`, and returns the record. */
+export type ReadFields = (input: Reader, depth: number) => object;
 
-/** The constants that spell `words`, two words to a double where a double keeps every bit. */
-function constants(words: number[]): { type: string; offset: number; value: number }[] {
-  const pair = new DataView(new ArrayBuffer(8));
-  const list = [];
-  for (let i = 0; i < words.length; i++) {
-    pair.setInt32(0, words[i], true);
-    pair.setInt32(4, words[i + 1] ?? 0, true);
-    const value = pair.getFloat64(0, true);
-    if (i + 1 < words.length && Math.abs(value) > 1e-300) {
-      list.push({ type: 'Float64', offset: 4 * i++, value });
-    } else list.push({ type: 'Int32', offset: 4 * i, value: words[i] });
-  }
-  return list;
-}
+type ReadValue = (input: Reader, depth: number) => unknown;
 
 export function compileWriter(shape: Shape): WriteRecord {
-  const { keys, words } = shape;
+  const { keys } = shape;
   const last = quote(keys[keys.length - 1]);
   // `for in` lists inherited keys last. The `in` shows the engine the object's hidden class, which
   // then answers `getPrototypeOf` for free. The writer's slack has room for all that is inline.
   return generate(
-    { shape, keys, under, writeShort },
+    { shape, keys, underKey, writeShort },
     `function writeRecord(out, record, depth, isChecked) {
       let i = 0;
       if (isChecked === false) {
@@ -70,16 +61,12 @@ export function compileWriter(shape: Shape): WriteRecord {
         if (Object.getPrototypeOf(record) !== Object.prototype) return false;
         if (${last} in Object.prototype && !Object.hasOwn(record, ${last})) return false;
       }
+      out.beginRecord(shape, depth);
       let words = out.i32, at = out.at >> 2, value, next;
-      if (depth > 0 && out.repeats(shape, depth)) {
-        words[at++] = ${Tag.Repeat};
-      } else {
-        ${words.map((word) => `words[at++] = ${word};`).join(' ')}
-      }
       try {
         ${keys.map(writeField).join('\n')}
       } catch (thrown) {
-        throw under(thrown, keys[i]);
+        throw underKey(thrown, keys, i);
       }
       out.moveTo(at << 2);
       return true;
@@ -101,32 +88,30 @@ function writeField(key: string, index: number): string {
       }
     } else if (typeof value === 'boolean') {
       words[at++] = value === true ? ${Tag.True} : ${Tag.False};
-    } else if (typeof value === 'string' && (next = writeShort(words, at, value, value.length))) {
+    } else if (
+      typeof value === 'string' &&
+      value.length <= 8 &&
+      (next = writeShort(words, at, value, value.length))
+    ) {
       at = next;
     } else {
       ${delegateSource(`out.value(out.held(record, keys[${index}], value), depth + 1)`)}
     }`;
 }
 
-export function compileReader(
-  shape: Shape,
-  readValue: (input: Reader, depth: number) => unknown,
-): ReadRecord {
-  const { keys, words } = shape;
-  const matches = constants(words).map(
-    ({ type, offset, value }) => `view.get${type}(at + ${offset}, true) === ${value}`,
-  );
+/** One literal, which gives the record its hidden class at once. */
+export function compileBuilder({ keys }: Shape, readValue: ReadValue): ReadFields {
+  const fields = keys.map((key) => `${literalKey(key)}: readValue(input, depth)`);
+  return generate({ readValue }, `function buildRecord(input, depth) { return { ${fields} }; }`);
+}
+
+export function compileReader({ keys }: Shape, readValue: ReadValue): ReadFields {
   // A damaged record may be read past its end, but not past the view's, and `moveTo` refuses it.
   return generate(
-    { shape, readShort, readValue },
+    { readShort, readValue },
     `function readRecord(input, depth) {
       const view = input.view;
       let at = input.at, word;
-      if (at + ${4 * words.length} <= input.end && ${matches.join(' && ')}) {
-        at += ${4 * words.length};
-        if (depth > 0) input.noteShape(shape, depth);
-      } else if (view.getInt32(at, true) === ${Tag.Repeat}) at += 4;
-      else return undefined;
       ${keys.map((_, index) => readField(`v${index}`)).join('\n')}
       input.moveTo(at);
       return { ${keys.map((key, index) => `${literalKey(key)}: v${index}`).join(', ')} };
@@ -154,7 +139,7 @@ function readField(name: string): string {
       at += ((word >>> 8) + 7) & ~3;
     } else {
       input.at = at;
-      ${name} = readValue(input, depth + 1);
+      ${name} = readValue(input, depth);
       at = input.at;
     }`;
 }
