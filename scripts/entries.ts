@@ -1,7 +1,7 @@
 import { readFile, writeFile } from 'node:fs/promises';
 
 /** The entries besides `ringway` itself. `ringway/NAME` is `src/NAME/index.ts`. */
-const SUBPATHS = ['node', 'bus', 'testing', 'journal', 'nats'];
+const SUBPATHS = ['node', 'bus', 'testing', 'journal', 'nats', 'pool'];
 
 /** Each entry's file, under `src` and under `dist`, without its extension. */
 export const ENTRIES = ['index', ...SUBPATHS.map((name) => `${name}/index`)];

@@ -112,7 +112,7 @@ export async function* valuesOf<T>(
 }
 
 /** The iterator of a stream returns only after its pending read, so this one ends the stream itself. */
-function iteratorOf<T>(source: AsyncIterable<T>): AsyncIterator<T> {
+export function iteratorOf<T>(source: AsyncIterable<T>): AsyncIterator<T> {
   const stream = source as Partial<ReadableStream<T> & { pipe: unknown; destroy(): void }>;
   const finished = { done: true, value: undefined } as const;
   if (typeof stream.getReader === 'function') {

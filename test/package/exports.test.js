@@ -51,6 +51,11 @@ const ENTRIES = {
     values: 'fromNats toNats',
     types: 'FromNatsOptions FromNatsTask NatsTask ToNatsOptions',
   },
+  './pool': {
+    page: 'pool',
+    values: 'ItemError createPool servePool',
+    types: 'CallOptions MapOptions Pool PoolContext PoolOptions PoolStats',
+  },
 };
 
 const names = (list) => list.split(/\s+/).filter(Boolean).sort();

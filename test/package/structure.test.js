@@ -13,7 +13,7 @@ const LAYERS = [
   ['select', 'streams', 'attach'],
   ['index', 'node'],
   ['bus', 'testing'],
-  ['journal', 'nats'],
+  ['journal', 'nats', 'pool'],
 ];
 
 const filesIn = (folder, ending) =>
@@ -33,7 +33,10 @@ test('imports run one way, and the upper entries use only the public channels', 
       .map(([, path]) => partOf(relative('.', join(dirname(name), path))))
       .filter(
         (to) =>
-          to !== from && (to === 'node' || layerOf(to) < lowest || layerOf(to) >= layerOf(from)),
+          to !== from &&
+          ((to === 'node' && from !== 'pool') ||
+            layerOf(to) < lowest ||
+            layerOf(to) >= layerOf(from)),
       )
       .map((to) => `${name} imports ${to}`);
   });

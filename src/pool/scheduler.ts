@@ -1,0 +1,213 @@
+import { type Cloneable, codec, mpsc, type Receiver, type Sender } from '../index.js';
+import { type Batch, type Owner, Queue } from './batch.js';
+import type { Member } from './member.js';
+import { Micros, Pace } from './pace.js';
+import { unlessIdle } from './timer.js';
+
+const enum Watch {
+  /** How often workers are looked at while a job waits behind another. */
+  TickMs = 4,
+  /** A job that has not started after this many ticks is taken back. */
+  Patience = 2,
+}
+
+/** Names come from callers, who may make them up without end. */
+const enum Known {
+  Names = 1024,
+}
+
+/**
+ * Gives jobs to workers, first come, first served. A job goes to a free worker if there is one. If
+ * not, it may wait at a worker whose jobs are quick, and is taken back should one of them prove long.
+ */
+export class Scheduler {
+  readonly queue = new Queue();
+  readonly members: Member[] = [];
+  /** Each worker gets a clone. */
+  readonly bell: Sender<number> & Cloneable;
+  private readonly rings: Receiver<number>;
+  private readonly paces = new Map<string, Pace>();
+  private isListening = false;
+  private isDispatching = false;
+  private isWatching = false;
+  private ticks = 0;
+
+  constructor(
+    size: number,
+    private readonly concurrency: number,
+    /** Hears that jobs may have started or ended. */
+    private readonly onProgress: () => void,
+    private readonly onFailure: (error: unknown) => void,
+  ) {
+    [this.bell, this.rings] = mpsc.shared(1, { codec: codec.u8, handles: size + 2 });
+  }
+
+  /** How many jobs have not started. */
+  get queued(): number {
+    return this.members.reduce((sum, member) => sum + member.unstarted, this.queue.jobs);
+  }
+
+  /** Whether the only jobs left are ones that nobody waits for. */
+  get isDrained(): boolean {
+    const isBusy =
+      this.queue.first !== undefined || this.members.some((member) => member.awaited > 0);
+    return !isBusy && this.batches().every((batch) => batch.isAbandoned);
+  }
+
+  paceOf(name: string): Pace {
+    let pace = this.paces.get(name);
+    if (pace === undefined) {
+      if (this.paces.size === Known.Names) this.paces.clear();
+      pace = new Pace();
+      this.paces.set(name, pace);
+    }
+    return pace;
+  }
+
+  submit(batch: Batch): void {
+    this.queue.push(batch);
+    this.dispatch();
+    this.listen();
+  }
+
+  /** Cancels batches whose owner is over. Jobs that have not started never will. */
+  withdraw(batches: Batch[], isTimeout = false): void {
+    for (const batch of batches) {
+      const { member } = batch;
+      if (member !== undefined && batch.id + batch.values.length > member.next)
+        this.takeBack(member);
+      if (batch.isQueued) this.queue.remove(batch);
+      else batch.member?.abandon(batch, isTimeout);
+    }
+    this.step();
+  }
+
+  /** Every batch that has not ended, of `owner` or of anyone. */
+  batches(owner?: Owner): Batch[] {
+    const all = this.members
+      .flatMap((member) => [...member.batches.values()])
+      .concat(this.queue.toArray());
+    return owner === undefined ? all : all.filter((batch) => batch.owner === owner);
+  }
+
+  /** Puts the jobs that `member` has not started back at the front of the queue. */
+  takeBack(member: Member): Batch[] {
+    const taken = member.takeBack().filter((batch) => !batch.owner.isOver);
+    this.queue.restore(taken);
+    return taken;
+  }
+
+  /** Acts on every reply, and sends what can be sent. */
+  step(): void {
+    try {
+      for (const member of this.members) member.drain();
+    } catch (error) {
+      this.onFailure(error);
+    }
+    this.dispatch();
+    this.listen();
+    this.onProgress();
+  }
+
+  /** Waits for replies, which keeps the process alive, for as long as anyone waits for them. */
+  listen(): void {
+    if (this.isListening === this.isAwaited()) return;
+    if (this.isListening) {
+      // Ends a wait that nobody needs any more.
+      this.bell.trySend(0);
+    } else {
+      this.isListening = true;
+      this.rings.recv().then(this.onRing, this.onFailure);
+    }
+  }
+
+  private readonly onRing = (): void => {
+    this.isListening = false;
+    this.step();
+  };
+
+  private isAwaited(): boolean {
+    if (this.queue.first !== undefined) return true;
+    for (const member of this.members) if (member.awaited > 0 || !member.hasLoaded) return true;
+    return false;
+  }
+
+  private dispatch(): void {
+    // A getter on a value that is being sent may use the pool.
+    if (this.isDispatching) return;
+    this.isDispatching = true;
+    try {
+      for (let batch = this.queue.first; batch !== undefined; batch = this.queue.first) {
+        const member = this.choose();
+        if (member === undefined) return;
+        this.queue.remove(batch);
+        this.send(batch, member);
+      }
+    } finally {
+      this.isDispatching = false;
+    }
+  }
+
+  private choose(): Member | undefined {
+    let free: Member | undefined;
+    let soonest: Member | undefined;
+    for (const member of this.members) {
+      if (!member.isReady || member.isFull) continue;
+      if (member.load === 0) return member;
+      if (member.load < (free?.load ?? this.concurrency)) free = member;
+      if (member.backlog < (soonest?.backlog ?? Micros.Backlog)) soonest = member;
+    }
+    return free ?? soonest;
+  }
+
+  private send(batch: Batch, member: Member): void {
+    const { queue } = this;
+    if (batch.values.length > 1) {
+      const size = batch.pace.batchSize;
+      // Not for a small excess, or each change of pace would leave a scrap.
+      if (batch.values.length >= 2 * size) queue.restore([batch.split(size)]);
+    }
+    let isSent = false;
+    try {
+      isSent = member.send(batch);
+    } catch (error) {
+      if (batch.values.length === 1) {
+        batch.reject(error);
+        return;
+      }
+      // The ring refuses one of the values, or all of them together.
+      queue.restore([batch.split(batch.values.length >> 1)]);
+    }
+    batch.sentAt = this.ticks;
+    if (!isSent) queue.restore([batch]);
+    if (batch.owner.isOver) this.withdraw([batch]);
+    if (member.load > 1 || member.isFull) this.watch();
+  }
+
+  private watch(): void {
+    if (this.isWatching) return;
+    this.isWatching = true;
+    unlessIdle(Watch.TickMs, this.tick);
+  }
+
+  /** Also collects the replies from before a long job, for which its worker has not rung. */
+  private readonly tick = (): void => {
+    this.isWatching = false;
+    this.ticks++;
+    for (const member of this.members) {
+      const { waiting } = member;
+      if (waiting !== undefined || member.isFull) this.watch();
+      member.isFull = false;
+      // The patience doubles, or a value that is slow to decode could be taken back for ever.
+      if (
+        waiting === undefined ||
+        this.ticks - waiting.sentAt < Watch.Patience * 2 ** waiting.returns
+      )
+        continue;
+      if (waiting.id < member.next) waiting.pace.overran();
+      else waiting.returns++;
+      this.takeBack(member);
+    }
+    this.step();
+  };
+}

@@ -1,0 +1,257 @@
+import { isThenable, quote } from '../../bus/check.js';
+import { type Handler, type Handlers, methodsOf } from '../../bus/handlers.js';
+import { Latch } from '../../bus/latch.js';
+import { ClosedError, EMPTY } from '../../index.js';
+import { inheritedOwn } from '../../node/inherited.js';
+import { Form, type Request, Say, type WorkerEnds } from '../protocol.js';
+import type { Fitting, PoolContext } from '../types.js';
+import { Assignment, Context } from './context.js';
+import { Outbox } from './outbox.js';
+import { Room } from './room.js';
+
+const now: () => number = /* @__PURE__ */ performance.now.bind(performance);
+
+let isServing = false;
+
+/**
+ * In a worker that `createPool` started, runs its jobs with `handlers`. The worker gets none until this
+ * is called, so set up first whatever they need. It exits when the pool ends.
+ */
+export function servePool<H extends Handlers<PoolContext>>(handlers: Fitting<H>): void {
+  const methods = methodsOf<PoolContext>('handlers', handlers);
+  const ends = inheritedOwn<WorkerEnds>();
+  if (ends?.turn === undefined)
+    throw new TypeError('servePool() works only in a worker that createPool() started');
+  if (isServing) throw new TypeError('servePool() has been called already in this worker');
+  isServing = true;
+  new Servant(methods, ends).run().then(() => process.exit());
+}
+
+/** The worker's side of `protocol.ts`. */
+class Servant {
+  private readonly outbox: Outbox;
+  private readonly room: Room;
+  private readonly assignments = new Map<number, Assignment>();
+  /** Held by each job that did not end at once. */
+  private readonly lasting = new Latch();
+  private isPolling = false;
+
+  constructor(
+    private readonly methods: Map<string, Handler<PoolContext>>,
+    private readonly ends: WorkerEnds,
+  ) {
+    this.outbox = new Outbox(ends);
+    this.room = new Room(ends.concurrency);
+  }
+
+  async run(): Promise<void> {
+    const { requests } = this.ends;
+    // The rest of the worker's file runs first, and may yet fail.
+    await new Promise((resolve) => setImmediate(resolve));
+    this.listen().catch(unlessClosed);
+    this.outbox.tell(Say.Ready, 0);
+    try {
+      for (;;) {
+        await requests.ready();
+        const began = now();
+        const request = requests.tryRecv();
+        if (request === EMPTY) continue;
+        const assignment = new Assignment(request.id, this.poll);
+        this.assignments.set(request.id, assignment);
+        const rest = this.start(request, assignment, 0, began);
+        if (rest !== undefined) await rest;
+      }
+    } catch (error) {
+      unlessClosed(error);
+    }
+    await this.lasting.idle();
+  }
+
+  /** Starts the jobs of a request, from `from` on. Returns a promise only if it has to wait. */
+  private start(
+    request: Request,
+    assignment: Assignment,
+    from: number,
+    began: number,
+    hasRoom = false,
+  ): Promise<void> | undefined {
+    const { id, form, value } = request;
+    const { outbox, room } = this;
+    const handler = this.methods.get(request.name) ?? this.missing(request.name);
+    const count = form === Form.Many ? (value as unknown[]).length : 1;
+    for (let at = from; at < count; at++) {
+      const entering = hasRoom && at === from ? undefined : room.enter();
+      if (entering !== undefined) {
+        outbox.ring();
+        return entering.then(() => this.start(request, assignment, at, now(), true));
+      }
+      const turn = (id + at) | 0;
+      if (Atomics.compareExchange(this.ends.turn, 0, turn, turn + 1) !== turn) {
+        room.leave();
+        outbox.tell(Say.Ready, 0);
+        break;
+      }
+      const context = new Context(assignment);
+      let say = Say.Returned;
+      let outcome: unknown;
+      try {
+        if (form > Form.Many) outcome = this.runSlowly(request, handler, assignment, context);
+        else outcome = handler(form === Form.Many ? (value as unknown[])[at] : value, context);
+        if (isThenable(outcome)) {
+          this.follow(outcome, assignment, at, context, at === from ? began : now());
+          if (at === count - 1) break;
+          // If it has ended already, its outcome goes out before the next job can end the worker.
+          return Promise.resolve().then(() => this.start(request, assignment, at + 1, now()));
+        }
+      } catch (error) {
+        say = Say.Threw;
+        outcome = error;
+      }
+      this.end(
+        say,
+        id,
+        at,
+        at === count - 1 ? nanosSince(began, count - from) : 0,
+        outcome,
+        context,
+      );
+      if (at === count - 1) outbox.ring();
+    }
+    this.release(assignment);
+    return undefined;
+  }
+
+  private async follow(
+    work: PromiseLike<unknown>,
+    assignment: Assignment,
+    at: number,
+    context: Context,
+    began: number,
+  ): Promise<void> {
+    assignment.holds++;
+    this.lasting.enter();
+    let say = Say.Returned;
+    let outcome: unknown;
+    try {
+      outcome = await work;
+    } catch (error) {
+      say = Say.Threw;
+      outcome = error;
+    }
+    if (outcome === DROPPED) this.room.leave();
+    else this.end(say, assignment.id, at, nanosSince(began, 1), outcome, context);
+    this.outbox.ring();
+    this.release(assignment);
+    this.lasting.leave();
+  }
+
+  private end(
+    say: Say,
+    id: number,
+    at: number,
+    nanos: number,
+    outcome: unknown,
+    context: Context,
+  ): void {
+    Context.end(context);
+    this.outbox.end(say, id, at, nanos, outcome, Context.takeMoving(context));
+    this.room.leave();
+  }
+
+  private release(assignment: Assignment): void {
+    if (--assignment.holds === 0) this.assignments.delete(assignment.id);
+  }
+
+  /** Runs a stream, or a job whose value comes by the port. */
+  private async runSlowly(
+    { id, form, name, value }: Request,
+    handler: Handler<PoolContext>,
+    assignment: Assignment,
+    context: Context,
+  ): Promise<unknown> {
+    if (form & Form.ByPort) {
+      const answer = await this.outbox.ask(id);
+      if (answer.length === 0) return DROPPED;
+      this.poll();
+      if (assignment.reason !== undefined) throw assignment.reason;
+      this.outbox.tell(Say.Begins, id);
+      [value] = answer;
+    }
+    const result = handler(value, context);
+    if ((form & Form.Stream) === 0) return result;
+    const values = await result;
+    if (
+      typeof values !== 'object' ||
+      !(Symbol.asyncIterator in Object(values) || Symbol.iterator in Object(values))
+    ) {
+      throw new TypeError(
+        `${quote(name)} must be a generator to be streamed, and gave ${quote(values)}`,
+      );
+    }
+    for await (const item of values as AsyncIterable<unknown>) {
+      this.outbox.send(Say.Yielded, id, 0, 0, item, Context.takeMoving(context));
+      this.outbox.ring();
+      assignment.credit--;
+      // Lets timers and I/O run beside a generator that never waits.
+      await this.ends.replies.ready();
+      this.poll();
+      if (assignment.credit === 0 && assignment.reason === undefined) await this.pause(assignment);
+      if (assignment.reason !== undefined) break;
+    }
+    return undefined;
+  }
+
+  /** Gives up a stream's room until its reader has caught up, since the reader may be making calls. */
+  private pause(assignment: Assignment): Promise<void> {
+    this.room.leave();
+    return new Promise((resolve) => {
+      assignment.resume = () => {
+        assignment.resume = undefined;
+        resolve(assignment.reason === undefined ? this.room.enter() : this.room.barge());
+      };
+    });
+  }
+
+  private async listen(): Promise<void> {
+    for (;;) {
+      await this.ends.notices.ready();
+      this.poll();
+    }
+  }
+
+  private readonly poll = (): void => {
+    const { notices } = this.ends;
+    // Aborting a signal reads it, which polls.
+    if (this.isPolling) return;
+    this.isPolling = true;
+    try {
+      for (let notice = notices.tryRecv(); notice !== EMPTY; notice = notices.tryRecv()) {
+        this.assignments.get(notice.id)?.notify(notice.credit);
+      }
+    } catch (error) {
+      unlessClosed(error);
+    } finally {
+      this.isPolling = false;
+    }
+  };
+
+  private missing(name: string): Handler<PoolContext> {
+    return () => {
+      throw new TypeError(
+        `There is no handler ${quote(name)}. The pool has ${[...this.methods.keys()].map(quote).join(', ') || 'none'}`,
+      );
+    };
+  }
+}
+
+/** The outcome of a job that the pool has dropped, and expects no reply for. */
+const DROPPED: unique symbol = Symbol('dropped');
+
+/** The time for each of `count` jobs. It is never 0, and stays a small integer. */
+function nanosSince(began: number, count: number): number {
+  return Math.min(((now() - began) * 1e6) / count + 1, 1e9) | 0;
+}
+
+function unlessClosed(error: unknown): void {
+  if (!(error instanceof ClosedError)) throw error;
+}

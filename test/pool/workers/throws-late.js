@@ -1,0 +1,4 @@
+import { servePool } from 'ringway/pool';
+
+servePool({ echo: (value) => value });
+throw new Error('too late');
