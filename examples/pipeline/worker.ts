@@ -1,0 +1,5 @@
+import { servePool } from 'ringway/pool';
+import { maskLine } from './mask.js';
+
+export const handlers = { maskLine };
+servePool(handlers);
