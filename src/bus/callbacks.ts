@@ -1,7 +1,8 @@
-import { mpsc, oneshot, type Receiver, type WaitOptions } from '../index.js';
-import { checkType, isThenable } from './check.js';
+import { oneshot, type Receiver, type Sender, type WaitOptions } from '../index.js';
+import { checkEnd, checkType, isThenable, quote } from './check.js';
+import { queue } from './queue.js';
 import { type ErrorOptions, ignore, type Report, reporterOf } from './report.js';
-import { checkSignal, onAbort, type SignalOptions } from './signal.js';
+import { checkSignal, isCancellation, onAbort, type SignalOptions } from './signal.js';
 import { type Subscription, subscription } from './subscription.js';
 
 /** A registered callback. Its `id` is what the outside gets, and is never used again. */
@@ -21,6 +22,11 @@ export interface Callbacks<T = unknown> extends Disposable {
   handler(handler: (result: T) => unknown, options?: SignalOptions): Callback;
   /** Delivers `result`. False for an unknown id, a full or closed stream, or a handler that threw. */
   invoke(id: number, result: T): boolean;
+  /**
+   * Invokes each `{ id, result }` that comes from `rx`, as from another thread, until it closes. It
+   * waits for room in a stream, and a result that no callback takes goes to `onError`, in `unsent`.
+   */
+  listen(rx: Receiver<{ id: number; result: T }>, options?: SignalOptions): Promise<void>;
   /** Removes a callback, closing its channel with `reason`. False for an unknown id. */
   remove(id: number, reason?: unknown): boolean;
   /** Removes every callback. So does `using`. */
@@ -36,6 +42,8 @@ interface Entry<T> {
   deliver(result: T, id: number): boolean;
   close(reason: unknown): void;
   release(): void;
+  /** Where the results of a stream go. */
+  tx?: Sender<T>;
 }
 
 class Registry<T> implements Callbacks<T> {
@@ -63,13 +71,15 @@ class Registry<T> implements Callbacks<T> {
   }
 
   stream(capacity: number, options?: SignalOptions): Callback & { rx: Receiver<T> } {
-    const [tx, rx] = mpsc.bounded<T>(capacity);
+    const [tx, rx] = queue<T>(capacity);
     const deliver = (value: T, id: number) => {
       if (!tx.isClosed) return tx.trySend(value);
       this.remove(id);
       return false;
     };
     const callback = this.register(deliver, (reason) => tx.close(reason), options);
+    const entry = this.entries.get(callback.id);
+    if (entry !== undefined) entry.tx = tx;
     tx.closed().then(callback.cancel);
     return { ...callback, rx };
   }
@@ -95,6 +105,30 @@ class Registry<T> implements Callbacks<T> {
 
   invoke(id: number, result: T): boolean {
     return this.entries.get(id)?.deliver(result, id) ?? false;
+  }
+
+  async listen(
+    rx: Receiver<{ id: number; result: T }>,
+    options: SignalOptions = {},
+  ): Promise<void> {
+    checkEnd('rx', rx, 'receiver');
+    const { signal } = options;
+    try {
+      for await (const message of rx.values({ signal, preventClose: true })) {
+        const { id, result } = Object(message);
+        const tx = this.entries.get(id)?.tx;
+        if (tx === undefined && this.entries.has(id)) {
+          // A handler that throws has been reported already.
+          this.invoke(id, result);
+          continue;
+        }
+        if (await tx?.send(result, { signal }).then(() => true, ignore)) continue;
+        const error = new Error(`No callback took the result for ${quote(id)}`);
+        this.report(Object.assign(error, { unsent: [message] }), `callback ${id}`);
+      }
+    } catch (error) {
+      if (signal === undefined || !isCancellation(error, signal)) throw error;
+    }
   }
 
   remove(id: number, reason?: unknown): boolean {

@@ -1,8 +1,9 @@
-import { ClosedError, type Receiver } from '../index.js';
-import { checkEnd, checkType, isThenable, quote } from './check.js';
+import { checkType, isThenable, quote } from './check.js';
 import { Failures } from './failures.js';
 import { type Handler, methodsOf } from './handlers.js';
-import { isCancellation, onAbort, type SignalOptions } from './signal.js';
+import { Intake } from './intake.js';
+import { reporterOf } from './report.js';
+import { failed, isCancellation, onAbort, type SignalOptions } from './signal.js';
 
 /** The second argument of a handler of `dispatch`. */
 export interface DispatchContext<C = undefined> {
@@ -35,81 +36,131 @@ type ByTag<T, Tag extends string, C> = {
 
 type Ending = 'closed' | 'stopped' | 'aborted';
 
+/** The promise of a `dispatch`, which a group can also take as a member. */
+export interface Dispatching extends Promise<'closed' | 'stopped' | 'aborted'> {
+  /** The same outcome. */
+  readonly done: Promise<'closed' | 'stopped' | 'aborted'>;
+  /** Ends it as the `signal` option does. */
+  cancel(reason?: unknown): void;
+}
+
 /**
- * Gives each message of `source` to the handler that its tag names. Ends when `source` closes, a
+ * Gives each message of `source` to the handler that its tag names. Ends when `source` does, a
  * handler calls `stop`, `signal` is aborted or a handler fails, once those in flight have finished.
- * It resolves with why it ended, or rejects with the failure. It never closes `source`.
+ * It resolves with why it ended, or rejects with the failure. It never closes a receiver.
  */
 export function dispatch<T, Tag extends string = 'type', C = undefined>(
-  source: Receiver<T>,
+  source: AsyncIterable<T>,
   handlers: NoInfer<Partial<ByTag<T, Tag, C>>>,
   options: DispatchOptions<NoInfer<T>, Tag, C> & { fallback: object },
-): Promise<Ending>;
+): Dispatching;
 export function dispatch<T, Tag extends string = 'type', C = undefined>(
-  source: Receiver<T>,
+  source: AsyncIterable<T>,
   handlers: NoInfer<ByTag<T, Tag, C>>,
   options?: DispatchOptions<NoInfer<T>, Tag, C>,
-): Promise<Ending>;
-export async function dispatch(
-  source: Receiver<unknown>,
+): Dispatching;
+export function dispatch(
+  source: AsyncIterable<unknown>,
   handlers: object,
   options: DispatchOptions<unknown, string, unknown> = {},
-): Promise<Ending> {
-  checkEnd('source', source, 'receiver');
-  checkType('options', options, 'object');
-  const { concurrency = 1, signal } = options;
-  if (!(concurrency >= 1 && (Number.isInteger(concurrency) || concurrency === Infinity))) {
-    throw new RangeError(`concurrency must be a whole number from 1 up, not ${quote(concurrency)}`);
-  }
-  const handlerFor = chooser(handlers, options);
-  const failures = new Failures();
-  const reading = new AbortController();
-  const handling = new AbortController();
-  let ending: Ending | undefined;
-  let inFlight = 0;
-  let onFinished: (() => void) | undefined;
-
-  const end = (why: Ending) => {
-    ending ??= why;
-    reading.abort();
-  };
-  const fail = (error: unknown) => {
-    if (!isCancellation(error, handling.signal)) failures.add(error);
-    end('stopped');
-    handling.abort(error);
-  };
-  const finish = () => {
-    inFlight--;
-    onFinished?.();
-  };
-  const oneFinished = () => new Promise<void>((resolve) => (onFinished = resolve));
-  const context = { context: options.context, signal: handling.signal, stop: () => end('stopped') };
-  const release = onAbort(signal, () => {
-    end('aborted');
-    handling.abort(signal?.reason);
+): Dispatching {
+  const run = new Dispatch();
+  const done = run.over(source, handlers, options);
+  const member = Object.assign(done, {
+    name: 'dispatch',
+    done: done as Promise<Ending>,
+    cancel: (reason?: unknown) => run.cancel(reason),
+    drain: () => run.drain(),
   });
+  return Object.defineProperty(member, 'isBusy', { get: () => run.isBusy });
+}
 
-  try {
-    // A message that has been taken is always handled, even if the end came in the same tick.
-    for await (const message of source.values({ signal: reading.signal, preventClose: true })) {
-      const result = handlerFor(message)(message, context);
-      if (!isThenable(result)) continue;
-      inFlight++;
-      Promise.resolve(result).then(finish, (error) => {
-        fail(error);
-        finish();
-      });
-      while (inFlight >= concurrency) await oneFinished();
-    }
-  } catch (error) {
-    // A source that closed with a reason has been drained, so those in flight may finish.
-    if (error instanceof ClosedError && source.isClosed) failures.add(error);
-    else if ((error as Error)?.cause !== reading.signal.reason || ending === undefined) fail(error);
+class Dispatch {
+  private intake: Intake<unknown> | undefined;
+  private readonly failures = new Failures();
+  private readonly handling = new AbortController();
+  private ending: Ending | undefined;
+  private inFlight = 0;
+  private onFinished: (() => void) | undefined;
+
+  get isBusy(): boolean {
+    return this.inFlight > 0 || this.intake?.isBusy === true;
   }
-  while (inFlight > 0) await oneFinished();
-  release();
-  failures.throwIfAny('dispatch');
-  return ending ?? 'closed';
+
+  cancel(reason: unknown): void {
+    this.end('aborted');
+    this.handling.abort(reason);
+  }
+
+  drain(): void {
+    this.intake?.drain();
+  }
+
+  async over(
+    source: AsyncIterable<unknown>,
+    handlers: object,
+    options: DispatchOptions<unknown, string, unknown>,
+  ): Promise<Ending> {
+    this.intake = new Intake(source, (error) => reporterOf({})(error, 'dispatch'));
+    checkType('options', options, 'object');
+    const { concurrency = 1, signal } = options;
+    if (!(concurrency >= 1 && (Number.isInteger(concurrency) || concurrency === Infinity))) {
+      throw new RangeError(
+        `concurrency must be a whole number from 1 up, not ${quote(concurrency)}`,
+      );
+    }
+    const handlerFor = chooser(handlers, options);
+    const stop = () => this.end('stopped');
+    const context = { context: options.context, signal: this.handling.signal, stop };
+    const release = onAbort(signal, () => this.cancel(signal?.reason));
+    const handle = (message: unknown) => {
+      try {
+        const result = handlerFor(message)(message, context);
+        if (isThenable(result)) this.track(result);
+      } catch (error) {
+        this.fail(error);
+      }
+      return this.inFlight < concurrency ? undefined : this.fewerThan(concurrency);
+    };
+    // A source that fails has been drained, so those in flight may finish.
+    const hasEnded = await this.intake.each(handle).catch((error) => this.note(error));
+    await this.fewerThan(1);
+    release();
+    this.failures.throwIfAny('dispatch');
+    return this.ending ?? (hasEnded ? 'closed' : 'stopped');
+  }
+
+  private track(result: PromiseLike<unknown>): void {
+    const finish = () => {
+      this.inFlight--;
+      this.onFinished?.();
+    };
+    this.inFlight++;
+    Promise.resolve(result).then(finish, (error) => {
+      this.fail(error);
+      finish();
+    });
+  }
+
+  private async fewerThan(count: number): Promise<void> {
+    while (this.inFlight >= count)
+      await new Promise<void>((resolve) => (this.onFinished = resolve));
+  }
+
+  private end(why: Ending): void {
+    this.ending ??= why;
+    this.intake?.stop();
+  }
+
+  private note(error: unknown): void {
+    if (!isCancellation(error, this.handling.signal)) this.failures.add(error);
+  }
+
+  private fail(error: unknown): void {
+    this.note(error);
+    this.end('stopped');
+    this.handling.abort(failed('dispatch', error));
+  }
 }
 
 function chooser(

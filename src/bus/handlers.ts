@@ -16,7 +16,8 @@ type Misfits<H, C> = {
       : never;
 }[keyof H];
 
-type EachTakesOneValueAndAContext<H, K> = { [P in Exclude<keyof H, K>]: H[P] };
+/** `H` without `K`. It is never empty, since an empty type lets a literal have any property. */
+type EachTakesOneValueAndAContext<H, K> = { [P in Exclude<keyof H, K>]: H[P] } & { '~'?: unknown };
 
 /**
  * `H`, as the type of an argument. A misfit in an object literal is refused where it stands. One in

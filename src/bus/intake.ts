@@ -117,11 +117,13 @@ export function iteratorOf<T>(source: AsyncIterable<T>): AsyncIterator<T> {
   const finished = { done: true, value: undefined } as const;
   if (typeof stream.getReader === 'function') {
     const reader = (stream as ReadableStream<T>).getReader();
-    const unlock = () => reader.releaseLock();
-    reader.closed.then(unlock, unlock);
+    const unlock = () => {
+      reader.releaseLock();
+      return finished;
+    };
     return {
-      next: () => reader.read().then((next) => (next.done ? finished : next)),
-      return: () => reader.cancel().then(() => finished),
+      next: () => reader.read().then((next) => (next.done ? unlock() : next)),
+      return: () => reader.cancel().then(unlock),
     };
   }
   const values = source[Symbol.asyncIterator]();

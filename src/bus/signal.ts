@@ -65,8 +65,8 @@ export function isCancellation(error: unknown, signal: AbortSignal): boolean {
   if (error === signal.reason || isAbort(error)) return true;
   // Tasks that are cancelled together close each other's channels.
   if (!(error instanceof ClosedError)) return false;
-  const reason = identityOf(signal.reason);
-  return !('cause' in error) || relayChain(error).some((each) => identityOf(each) === reason);
+  const originOf = (each: unknown) => identityOf(relayChain(each).at(-1));
+  return !('cause' in error) || originOf(error) === originOf(signal.reason);
 }
 
 const standIns = /* @__PURE__ */ new WeakSet<object>();

@@ -70,7 +70,7 @@ export function task<T>(
   const onStop = options?.onStop === 'cancel' ? () => job.cancel() : options?.onStop;
   if (onStop !== undefined) {
     checkType("onStop, unless it is 'cancel',", onStop, 'function');
-    job.drain = () => onStop();
+    job.drain = () => job.signal.aborted || onStop();
   }
   return job.start((signal) => (signal.aborted ? undefined : work(signal)));
 }

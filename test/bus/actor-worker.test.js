@@ -1,9 +1,9 @@
 import { once } from 'node:events';
-import { ClosedError, EncodeError, spsc, WorkerDiedError } from 'ringway';
+import { ClosedError, EncodeError, spsc, TimeoutError, WorkerDiedError } from 'ringway';
 import { connect } from 'ringway/bus';
 import { spawn } from 'ringway/node';
 import { expect, test } from 'vitest';
-import { errorLog, failureOf } from './support.js';
+import { errorLog, failureOf, script } from './support.js';
 
 function start(file = './workers/served.js') {
   const [[tx, requests], [replies, rx]] = [spsc.shared(4), spsc.shared(4)];
@@ -36,6 +36,11 @@ test('errors cross with their message and stack, and the actor lives on', async 
     message: 'kept',
     stack: expect.stringContaining('served.js'),
   });
+  const nested = await failureOf(client.call('nested'));
+  expect([nested instanceof TimeoutError, nested.cause]).toEqual([
+    true,
+    { issues: [{ path: 'name' }] },
+  ]);
   await expect(client.call('hugeError')).rejects.toThrow('xxxx');
   await expect(client.call('domError')).rejects.toMatchObject({ name: 'AbortError' });
   await expect(client.call('notAnError')).rejects.toBeUndefined();
@@ -68,4 +73,42 @@ test.each([
 test('a call rejects when the worker fails to load, or exits cleanly without replying', async () => {
   await expect(start('./workers/absent.js').client.call('double')).rejects.toThrow('absent.js');
   await expect(start().client.call('exit', 0)).rejects.toThrow(ClosedError);
+});
+
+test.each([
+  [
+    'after its calls',
+    "client.unref(); await client.call('double', 1); console.log(await client.call('double', 2))",
+  ],
+  [
+    'once a call in flight has its reply',
+    "client.call('double', 2).then(console.log); client.unref()",
+  ],
+  [
+    'once a call has timed out',
+    "await client.unref().call('hang', 0, { timeout: 50 }).catch(() => console.log(4))",
+  ],
+  ['after it has stopped', 'await client.unref().stop(); console.log(4)'],
+  [
+    'after ref, only when it ends',
+    'client.unref().ref(); setTimeout(() => client.stop(), 50).unref(); await client.done; console.log(4)',
+  ],
+])("an unref'ed connection lets the process exit %s", async (_, use) => {
+  const { stdout } = await script(`
+    import { spsc } from 'ringway';
+    import { connect } from 'ringway/bus';
+    import { spawn } from 'ringway/node';
+    const [[tx, requests], [replies, rx]] = [spsc.shared(4), spsc.shared(4)];
+    const file = new URL(${JSON.stringify(new URL('./workers/served.js', import.meta.url))});
+    spawn(file, { requests, replies }, { execArgv: [] }).unref();
+    const client = connect(tx, rx);
+    ${use};`);
+  expect(stdout).toBe('4\n');
+});
+
+test("an idle, unref'ed connection still learns that its worker has died", async () => {
+  const { worker, client } = start();
+  await client.unref().call('double', 1);
+  worker.terminate();
+  await expect(client.done).rejects.toThrow(WorkerDiedError);
 });

@@ -1,3 +1,5 @@
+import { runInNewContext } from 'node:vm';
+import { buildSync } from 'esbuild';
 import { AbortError, ClosedError, mpsc, spsc, TimeoutError } from 'ringway';
 import { actor, connect, serve } from 'ringway/bus';
 import { timesOut } from 'ringway/testing';
@@ -152,6 +154,16 @@ describe.each([
     expect(handled).toHaveBeenCalledTimes(1);
   });
 
+  test('trySend says whether there was room, and throws once it has stopped', async () => {
+    const [hold, note] = [gate(), vi.fn()];
+    const it = start({ note }, { capacity: 2, started: () => hold.promise });
+    expect([1, 2, 3].map((n) => it.trySend('note', n))).toEqual([true, true, false]);
+    hold.open();
+    await it.stop();
+    expect(note.mock.calls.map(([n]) => n)).toEqual([1, 2]);
+    expect(() => it.trySend('note', 4)).toThrow(expect.objectContaining({ unsent: [4] }));
+  });
+
   test('an address is narrowed to one message', async () => {
     const it = start({ echo });
     const { call, send } = it.address('echo');
@@ -265,4 +277,19 @@ test('bad arguments are refused at once', () => {
   expect(() => actor({}, { capacity: -1 })).toThrow(RangeError);
   expect(() => actor({}, { started: 1 })).toThrow('started must be a function');
   expect(() => serve({}, ...spsc.bounded(1))).toThrow('requests must be the receiver');
+});
+
+test("a bundled module's exports are handlers, and no other getter is read", async () => {
+  const { outputFiles } = buildSync({
+    stdin: { contents: 'export const square = (n) => n * n; export const size = 1;' },
+    format: 'iife',
+    globalName: 'api',
+    write: false,
+  });
+  const bundled = actor(runInNewContext(`${outputFiles[0].text}; api`));
+  expect(await bundled.call('square', 7)).toBe(49);
+  await expect(bundled.call('toString')).rejects.toThrow('has no handler');
+  const get = vi.fn();
+  actor(Object.defineProperty({ echo }, 'lazy', { get, enumerable: true, configurable: true }));
+  expect(get).not.toHaveBeenCalled();
 });

@@ -1,5 +1,6 @@
-import { ClosedError, TimeoutError } from 'ringway';
+import { ClosedError, mpsc, TimeoutError } from 'ringway';
 import { createCallbacks } from 'ringway/bus';
+import { spawn } from 'ringway/node';
 import { expect, test, vi } from 'vitest';
 import { errorLog, listenersOf, turn, until } from './support.js';
 
@@ -67,4 +68,35 @@ test('cancel, remove, clear and a signal each end a callback', async () => {
   expect(callbacks.size).toBe(1);
   callbacks.clear();
   await expect(pending.result).rejects.toThrow(ClosedError);
+});
+
+test('a stream may have no limit', () => {
+  const callbacks = createCallbacks();
+  const { id, rx } = callbacks.stream(Infinity);
+  for (let n = 0; n < 5000; n++) callbacks.invoke(id, n);
+  expect(rx.length).toBe(5000);
+});
+
+test('another thread invokes through listen, which waits for room in a stream', async () => {
+  const { seen, onError } = errorLog();
+  const callbacks = createCallbacks({ onError });
+  const [once, stream] = [callbacks.oneshot(), callbacks.stream(1)];
+  const [results, rx] = mpsc.shared(4);
+  const data = { results, once: once.id, stream: stream.id };
+  spawn(new URL('./workers/invoker.js', import.meta.url), data);
+  const listening = callbacks.listen(rx);
+  expect(await once.result).toBe('once');
+  for (let n = 0; n < 100; n++) expect(await stream.rx.recv()).toBe(n);
+  await listening;
+  expect(seen.map(({ error }) => error.unsent)).toEqual([[{ id: once.id, result: 'again' }]]);
+});
+
+test("listen ends on its signal, and rejects with a closure's reason", async () => {
+  const [tx, rx] = mpsc.bounded(1);
+  const controller = new AbortController();
+  const listening = createCallbacks().listen(rx, controller);
+  controller.abort();
+  await listening;
+  tx.close(boom);
+  await expect(createCallbacks().listen(rx)).rejects.toMatchObject({ cause: boom });
 });

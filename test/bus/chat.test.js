@@ -5,7 +5,7 @@ import { connect } from 'node:net';
 import { fileURLToPath } from 'node:url';
 import { setLogger } from 'ringway/bus';
 import { expect, onTestFinished, test } from 'vitest';
-import { startChat } from '../../examples/chat/server.js';
+import { startChat } from '../../build/examples/chat/server.js';
 import { until } from './support.js';
 
 const hashOf = (text) => scryptSync(text, 'chat', 8).toString('hex');
@@ -28,7 +28,7 @@ async function join(port) {
 }
 
 test('main.js serves clients, hashes on its worker, and exits on SIGTERM', async () => {
-  const main = fileURLToPath(new URL('../../examples/chat/main.js', import.meta.url));
+  const main = fileURLToPath(new URL('../../build/examples/chat/main.js', import.meta.url));
   const server = spawn(process.execPath, [main]);
   onTestFinished(() => server.kill('SIGKILL'));
   const port = Number(/:(\d+)/.exec(await once(server.stdout, 'data'))[1]);
@@ -61,12 +61,12 @@ test.each(['destroy', 'resetAndDestroy'])("%s ends just that connection's tasks"
   ann.say('still here');
   await ann.hears('guest1: still here');
   expect(running).toBe(before);
-  await chat.shutDown();
+  await chat.app.stop();
   expect(running).toBe(0);
 });
 
 test('a slow client stalls neither the others nor the shutdown', async () => {
-  const chat = await startChat({ graceMs: 100 });
+  const chat = await startChat();
   const [ann, slow, stuck] = [await join(chat.port), await join(chat.port), await join(chat.port)];
   slow.socket.pause();
   stuck.socket.on('error', () => {}).pause();
@@ -80,15 +80,16 @@ test('a slow client stalls neither the others nor the shutdown', async () => {
   slow.socket.resume();
   await slow.hears('guest1: end 59');
   expect(slow.lines).toContainEqual(expect.stringMatching(/^\* you missed \d+ lines$/));
-  await chat.shutDown();
+  await chat.app.stop({ timeout: 100 });
 });
 
 test('shutdown drains what has been read, through the worker too', async () => {
-  const chat = await startChat({ graceMs: 30_000 });
+  const chat = await startChat();
   const [ann, bob] = [await join(chat.port), await join(chat.port)];
   ann.say('first\n/hash a\n/hash b\nlast');
   await bob.hears('guest1: first');
-  await Promise.all([chat.shutDown(), once(bob.socket, 'close')]);
+  await Promise.all([chat.app.stop({ timeout: 30_000 }), once(bob.socket, 'close')]);
+  expect(chat.app.signal.reason.name).not.toBe('TimeoutError');
   expect(bob.lines.slice(-3)).toEqual(
     [hashOf('a'), hashOf('b'), 'last'].map((text) => `guest1: ${text}`),
   );

@@ -1,5 +1,5 @@
 import { mpsc, topic } from 'ringway';
-import { dispatch } from 'ringway/bus';
+import { dispatch, group } from 'ringway/bus';
 import { timesOut } from 'ringway/testing';
 import { expect, test, vi } from 'vitest';
 import { aborted, gate, listenersOf, ODD_NAMES, turn, until } from './support.js';
@@ -98,4 +98,14 @@ test('bad options are refused before anything is taken', async () => {
   await expect(dispatch(source, {}, { concurrency: 0 })).rejects.toThrow(RangeError);
   expect(await dispatch(source, {}, { signal: AbortSignal.abort() })).toBe('aborted');
   expect(source.length).toBe(1);
+});
+
+test('a group cancels it with its reason, and fails with it', async () => {
+  const reasons = [];
+  const slow = (_, { signal }) => aborted(signal).then(() => reasons.push(signal.reason));
+  const all = group('g');
+  const waiting = all.add(dispatch(sourceOf('slow'), { slow }));
+  all.add(dispatch(sourceOf('bad'), { bad: () => Promise.reject(boom) }));
+  await expect(all.done).rejects.toBe(boom);
+  expect([await waiting, reasons]).toEqual(['aborted', [boom]]);
 });

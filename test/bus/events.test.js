@@ -57,6 +57,43 @@ describe.each([
     expect([calls, events.metrics().errors]).toEqual([['last'], 2]);
   });
 
+  test('critical comes before highest, and Infinity before that', async () => {
+    const { events, calls, note } = setUp();
+    const priorities = [-Infinity, 'highest', 'critical', Infinity, Infinity];
+    for (const [i, priority] of priorities.entries()) note(i, { priority });
+    await fire(events, 'e');
+    expect(calls).toEqual([3, 4, 2, 1, 0]);
+  });
+
+  test('a listener for every event takes its turn, and may be async', async () => {
+    const { events, calls, note, seen } = setUp();
+    const onAny = (listener, options) => events.onAny((name, n) => n && listener(name), options);
+    note('first');
+    onAny((name) => calls.push(`any ${name}`));
+    note('last');
+    onAny(async () => thrower(), { priority: 'low' });
+    onAny(() => calls.push('removed'), { priority: 'high' }).cancel();
+    const results = [await fire(events, 'e'), await fire(events, 'other')];
+    await turn();
+    expect(calls).toEqual(['first', 'any e', 'last', 'any other']);
+    expect(results.flatMap((result) => result?.errors ?? []).length + seen.length).toBe(2);
+  });
+
+  test('each name has its own metrics', async () => {
+    const events = createEvents({ countByName: true, onError() {} });
+    events.on('e', (n) => n && thrower());
+    events.use((name) => name !== 'barred');
+    const before = Date.now();
+    await fire(events, 'e');
+    await fire(events, 'barred');
+    const dispatched = events.metrics().dispatched / 2;
+    const lastDispatchedAt = expect.toSatisfy((time) => time >= before && time <= Date.now());
+    expect(Object.fromEntries(events.metricsByName())).toEqual({
+      e: { dispatched, blocked: 0, errors: 1, listeners: 1, lastDispatchedAt },
+      barred: { dispatched, blocked: dispatched, errors: 0, listeners: 0, lastDispatchedAt },
+    });
+  });
+
   test('middleware blocks', async () => {
     const { events, calls, note } = setUp();
     note('called');
@@ -148,4 +185,24 @@ test('bad arguments add nothing', () => {
   expect(() => events.on('e', thrower, { priority: 'urgent' })).toThrow('one of lowest, low');
   expect(() => events.on('e', thrower, { signal: 1 })).toThrow('must be an AbortSignal');
   expect(events.listenerCount()).toBe(0);
+});
+
+test('once, removal and clear hold for a listener for every event', () => {
+  const events = createEvents();
+  const [single, removed] = [vi.fn(), vi.fn()];
+  events.onAny(single, { once: true });
+  events.on('a', () => late.cancel());
+  const late = events.onAny(removed);
+  events.emit('a', 1);
+  events.emit('b', 2);
+  expect([single.mock.calls, removed.mock.calls]).toEqual([[['a', 1]], []]);
+  events.onAny(thrower);
+  events.clear('a');
+  expect(events.listenerCount()).toBe(1);
+  events.clear();
+  expect(events.dispatch('a').listeners).toBe(0);
+});
+
+test('metricsByName says which option it needs', () => {
+  expect(() => createEvents().metricsByName()).toThrow('countByName: true');
 });

@@ -117,5 +117,17 @@ test('cancelling a group ends every kind of member and lets the process exit', a
 
 test('a member must be a task', () => {
   expect(() => group('g', [Promise.resolve()])).toThrow('must be a task');
-  expect(() => group('g', { keepOpen: true })).toThrow('must be a list of tasks');
+  expect(() =>
+    group(
+      'g',
+      task('t', () => {}),
+    ),
+  ).toThrow('must be a list of tasks');
+});
+
+test('options may stand in place of the members', async () => {
+  const all = group('g', { keepOpen: true });
+  await all.task('t', () => {}).done;
+  await timesOut(all.done, 5);
+  await all.stop();
 });

@@ -1,4 +1,5 @@
 import { once } from 'node:events';
+import { Worker } from 'node:worker_threads';
 import { ClosedError, DeadlockError, mpsc, TimeoutError, WorkerDiedError } from 'ringway';
 import { createRouter } from 'ringway/bus';
 import { spawn } from 'ringway/node';
@@ -6,7 +7,7 @@ import { timesOut } from 'ringway/testing';
 import { describe, expect, test } from 'vitest';
 import { random } from '../support/random.js';
 import { seedFor } from '../support/seed.js';
-import { errorLog, failureOf, gate, turn } from './support.js';
+import { errorLog, failureOf, gate, script, turn } from './support.js';
 import { handlers } from './workers/handlers.js';
 
 const file = new URL('./workers/routed.js', import.meta.url);
@@ -81,6 +82,21 @@ describe.each([
       { error: { message: 'The table has no route for "stray" from "square"' } },
     ]);
     expect(results).toEqual([9]);
+  });
+
+  test('an error keeps its parts', async () => {
+    const { router, seen } = start({ workers });
+    await router.send('number', 'detail');
+    await router.stop();
+    expect(seen[0].error).toBeInstanceOf(AggregateError);
+    expect(seen[0].error.errors[0].at).toEqual([1]);
+  });
+
+  test('the reason of a cancellation reaches later senders', async () => {
+    const { router } = start({ workers });
+    router.cancel('why');
+    await expect(router.send('number', 1)).rejects.toMatchObject({ cause: 'why' });
+    await router.done;
   });
 
   test('a slow handler holds the input back, and is no deadlock', async () => {
@@ -187,4 +203,53 @@ test.each([
   ['cannot be spawned', { file: 1, handlers: ['ping'] }, 'spawn needs a path'],
 ])('a worker that %s fails the router', async (_, worker, message) => {
   await expect(start({ workers: { worker } }).router.done).rejects.toThrow(message);
+});
+
+test("an error in the router's own thread is never copied", async () => {
+  const error = new (class extends Error {})();
+  const { router, seen } = start({ workers: placed }, () => Promise.reject(error));
+  await router.send('number', 1);
+  await router.stop();
+  expect(seen[0].error).toBe(error);
+});
+
+test.each([
+  [
+    'stop ends a worker that holds a timer',
+    "await router.send('number', 'timer'); await router.stop()",
+  ],
+  [
+    'a death that is awaited is not printed',
+    "router.send('number', 'crash'); await router.done.catch(() => {})",
+  ],
+])('%s', async (_, use) => {
+  const output = await script(`
+    import { createRouter } from 'ringway/bus';
+    import { spawn } from 'ringway/node';
+    const workers = { one: { file: new URL(${JSON.stringify(file)}), handlers: ['square'] } };
+    const router = createRouter({ square: { number() {} } }, { input: { number: ['square'] } }, {
+      workers,
+      spawn: (file, data) => spawn(file, data, { execArgv: [] }),
+    });
+    ${use};
+    console.log('ended');`);
+  expect(output).toEqual({ stdout: 'ended\n', stderr: '' });
+});
+
+test('a worker may be given as a function that makes it', async () => {
+  const one = { file: (options) => new Worker(file, options), handlers: ['square'] };
+  const { router, results } = start({ workers: { one }, spawn });
+  await router.send('number', 3);
+  await router.stop();
+  expect(results).toEqual([9]);
+});
+
+test('a capacity of Infinity never makes a sender wait, and needs one thread', async () => {
+  const hold = gate();
+  const { router, results } = start({ capacity: Infinity }, () => hold.promise);
+  for (let n = 0; n < 5000; n++) await router.send('number', n);
+  hold.open();
+  await router.stop();
+  expect(results).toHaveLength(5000);
+  expect(() => start({ capacity: Infinity, workers: placed })).toThrow('must be finite');
 });

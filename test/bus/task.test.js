@@ -87,3 +87,9 @@ test('bad arguments are refused at once', () => {
   expect(() => task(1, () => {})).toThrow('name of a task must be a string');
   expect(() => task('t', () => {}, { signal: {} })).toThrow('must be an AbortSignal');
 });
+
+test("the log has a task's result", async () => {
+  const logger = vi.fn();
+  await task('t', async () => 7, { logger }).done;
+  expect(logger).toHaveBeenLastCalledWith({ type: 'end', name: 't', result: 7 });
+});

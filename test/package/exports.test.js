@@ -1,8 +1,8 @@
 // Every name here is a promise. Add to a list when you add an export, and never take from one.
 
-import { readFileSync } from 'node:fs';
+import { readdirSync, readFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
-import { join } from 'node:path';
+import { dirname, join } from 'node:path';
 import { expect, test } from 'vitest';
 import { ROOT } from '../support/project.js';
 
@@ -27,14 +27,15 @@ const ENTRIES = {
   './bus': {
     page: 'bus',
     values: `
-      actor carry connect createBus createCallbacks createEvents createRouter dispatch
-      group nextPublication resource serve serveRouter setLogger task`,
+      actor broadcast carry connect createBus createCallbacks createEvents createRouter dispatch
+      group nextPublication resource serve serveRouter setLogger supervise task`,
     types: `
       Actor ActorContext ActorOptions Address Bus Callback Callbacks CarryOptions
       ConnectOptions Connection DispatchContext DispatchOptions EventMetrics EventResult Events
       Group GroupOptions Later ListenOptions Logger Priority Resource RoutedMessage
       Router RouterContext RouterData RouterOptions Routes ServeOptions Server
-      Subscription Task TaskEvent TaskOptions`,
+      Subscription Task TaskEvent TaskOptions Dispatching EventsOptions NamedEventMetrics
+      StopHook SuperviseOptions Supervisor`,
   },
   './testing': {
     page: 'bus',
@@ -60,6 +61,7 @@ const ENTRIES = {
 
 const names = (list) => list.split(/\s+/).filter(Boolean).sort();
 const read = (path) => readFileSync(join(ROOT, path), 'utf8');
+const manual = readdirSync(join(ROOT, 'docs'), { recursive: true });
 const { exports } = JSON.parse(read('package.json'));
 
 test('these are all the entries', () => {
@@ -83,7 +85,10 @@ test.each(Object.entries(ENTRIES))(
     );
     expect(names(all.join(' '))).toEqual(names(`${values} ${types}`));
 
-    const reference = read(`docs/${page}.md`);
+    const reference = manual
+      .filter((name) => name === `${page}.md` || dirname(name) === page)
+      .map((name) => read(`docs/${name}`))
+      .join('\n');
     expect(
       names(all.join(' ')).filter((name) => !new RegExp(`\`${name}\\b`).test(reference)),
     ).toEqual([]);

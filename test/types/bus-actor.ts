@@ -1,5 +1,13 @@
 import { mpsc, spsc } from 'ringway';
-import { type ActorContext, type Address, actor, connect, group, serve } from 'ringway/bus';
+import {
+  type Actor,
+  type ActorContext,
+  type Address,
+  actor,
+  connect,
+  group,
+  serve,
+} from 'ringway/bus';
 
 const counter = actor({
   count: 0,
@@ -70,3 +78,48 @@ const store = connect<Store>(requestsTx, repliesRx);
 store.call('get', 1);
 // @ts-expect-error: the ends are swapped
 connect<Store>(repliesRx, requestsTx);
+
+counter.trySend('add', 1) satisfies boolean;
+// @ts-expect-error: wrong payload
+counter.trySend('add', '1');
+store.unref() satisfies Actor<Store>;
+
+counter satisfies Actor<{ add(n: number): number }>;
+counter satisfies Actor<{ add(n: 1): Promise<unknown> }>;
+counter satisfies Actor<unknown>;
+// @ts-expect-error: no such message
+counter satisfies Actor<{ charge(card: string): boolean }>;
+// @ts-expect-error: it does not take every value that this does
+counter satisfies Actor<{ add(n: number | string): number }>;
+// @ts-expect-error: wrong reply
+counter satisfies Actor<{ add(n: number): string }>;
+// @ts-expect-error: nor for a connection
+store satisfies Actor<{ get(key: number): string }>;
+
+actor({
+  // @ts-expect-error: two values
+  between: (from: number, to: number) => to - from,
+});
+actor({
+  // @ts-expect-error: an untyped value
+  echo: (value) => value,
+});
+actor({
+  // @ts-expect-error: an untyped value that is used
+  double: (n, { stop }) => (n > 0 ? 2 : stop()),
+});
+serve(
+  {
+    // @ts-expect-error: two values
+    between(_from: string, _to: string) {},
+  },
+  requests,
+  replies,
+);
+
+export const box = <T>(value: T) => actor({ swap: (_next: T) => value });
+(await box('a').call('swap', 'b')) satisfies string;
+export const wrap = <H extends object>(handlers: H): Actor<H> => actor(handlers);
+export const sums = <H extends Record<string, (n: number) => number>>(all: H) => actor(all);
+export const stores = <H extends Store>(one: H) => actor(one);
+counter satisfies Actor<object>;

@@ -1,7 +1,9 @@
-import { mpsc } from 'ringway';
+import { Worker, type WorkerOptions } from 'node:worker_threads';
+import { codec, mpsc } from 'ringway';
 import {
   createRouter,
   type RoutedMessage,
+  type Router,
   type RouterContext,
   type RouterData,
   serveRouter,
@@ -68,3 +70,35 @@ const stateful = {
   },
 };
 createRouter(stateful, { input: { add: ['tally'] } }).send('add', 1);
+
+router satisfies Router<{ line: string }>;
+// @ts-expect-error: no such input
+router satisfies Router<{ word: string }>;
+// @ts-expect-error: wrong payload
+router satisfies Router<{ line: number }>;
+
+createRouter(handlers, { input, parser }, { codec: { line: codec.string, reading: codec.f64 } });
+createRouter(
+  handlers,
+  { input, parser },
+  {
+    spawn,
+    workers: {
+      one: { file: (options: WorkerOptions) => new Worker('a.js', options), handlers: ['parser'] },
+      two: { file: 'b.js', handlers: ['stats'] },
+    },
+  },
+);
+createRouter(
+  handlers,
+  { input, parser },
+  {
+    spawn: (file, workerData) => new Worker(file, { workerData }),
+    workers: { one: { file: 'a.js', handlers: ['parser'] } },
+  },
+);
+createRouter(
+  handlers,
+  { input, parser },
+  { spawn, workers: { one: { file: (options) => new Worker('a.js', options), handlers: [] } } },
+);

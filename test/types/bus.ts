@@ -1,5 +1,7 @@
 import { mpmc, mpsc, type Receiver, spmc, spsc, topic } from 'ringway';
 import {
+  actor,
+  broadcast,
   carry,
   createBus,
   createCallbacks,
@@ -9,6 +11,7 @@ import {
   group,
   nextPublication,
   resource,
+  supervise,
   type Task,
   task,
 } from 'ringway/bus';
@@ -109,3 +112,34 @@ dispatch(shapes, { circle: none });
 dispatch(shapes, { circle: none, square: none, box: none, oval: none });
 // @ts-expect-error: a circle has no side
 dispatch(shapes, { circle: ({ side }) => side }, { fallback: none });
+
+declare const generated: AsyncGenerator<Shape>;
+const app = group('app', { contain: true, onError: (_error, name) => name.length });
+(await app.add(dispatch(generated, {}, { fallback: none }))) satisfies
+  | 'closed'
+  | 'stopped'
+  | 'aborted';
+app.task('heartbeat', none, { onStop: 'cancel' });
+app.stop({ timeout: 5 }) satisfies Promise<void>;
+const db = app.add(supervise('db', () => actor({ save: (n: number) => n })));
+(await db.current.call('save', 1)) satisfies number;
+// @ts-expect-error: a service is a task
+supervise('db', async () => {});
+
+const [shapesTx] = spsc.bounded<Shape>(1);
+carry(texts, shapesTx, (text) => ({ type: 'circle', radius: text.length }));
+carry(texts, shapesTx, async () => ({ type: 'box', side: 1 }));
+carry(texts, shapesTx, function* () {
+  yield { type: 'square', side: 1 };
+});
+// @ts-expect-error: a box has no radius
+carry(texts, shapesTx, () => ({ type: 'box', radius: 1 }));
+
+events.onAny(async (name, value) => name === 'price' && value.toFixed(), { priority: 'critical' });
+events.onAny((name) => name.length);
+events.metricsByName().get('price')?.lastDispatchedAt satisfies number | undefined;
+
+callbacks.listen(mpsc.shared<{ id: number; result: string }>(1)[1]);
+// @ts-expect-error: wrong result
+callbacks.listen(mpsc.shared<{ id: number; result: number }>(1)[1]);
+createBus({ news: () => broadcast<string>(1) }).rx('news') satisfies Receiver<string>;

@@ -41,7 +41,7 @@ export interface ActorOptions extends ServeOptions {
 }
 
 type Unwrapped<R> = R extends Later<infer T> ? Awaited<T> : R;
-type ReplyOf<F> = F extends (...args: never) => infer R ? Unwrapped<Awaited<R>> : never;
+type ReplyOf<F> = F extends (...args: never) => infer R ? Unwrapped<Awaited<R>> : unknown;
 type Args<V> = Payload<V, [options?: WaitOptions]>;
 
 /** An address narrowed to one message, which takes a `V` and replies with an `R`. */

@@ -5,8 +5,11 @@ const enum Compile {
 }
 
 export interface Listener {
-  readonly call: (value: unknown) => unknown;
+  /** Only a listener for every event is given the name. */
+  readonly call: (value: unknown, name?: string) => unknown;
   readonly rank: number;
+  /** Counts up with each listener that is added. */
+  readonly serial: number;
   isActive: boolean;
   cancel(): void;
 }
@@ -19,6 +22,10 @@ export interface Outcomes {
 }
 
 type Emit = (value: unknown) => void;
+
+export function byTurn(a: Listener, b: Listener): number {
+  return b.rank - a.rank || a.serial - b.serial;
+}
 
 /** The listeners of one name. */
 export class Listeners {
@@ -41,7 +48,7 @@ export class Listeners {
   }
 
   inOrder(): Listener[] {
-    this.order ??= [...this.all].sort((a, b) => b.rank - a.rank);
+    this.order ??= [...this.all].sort(byTurn);
     return this.order;
   }
 

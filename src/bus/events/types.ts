@@ -1,11 +1,18 @@
 import type { Payload } from '../handlers.js';
+import type { ErrorOptions } from '../report.js';
 import type { SignalOptions } from '../signal.js';
 import type { Subscription } from '../subscription.js';
 
-/** When a listener runs: higher ones first. The names stand for 200, 100, 0, -100 and -200. */
-export type Priority = 'highest' | 'high' | 'normal' | 'low' | 'lowest' | number;
+/** When a listener runs: higher ones first. The names stand for 300, 200, 100, 0, -100 and -200. */
+export type Priority = 'critical' | 'highest' | 'high' | 'normal' | 'low' | 'lowest' | number;
 
-/** Options for `on`. */
+/** Options for `createEvents`. */
+export interface EventsOptions extends ErrorOptions {
+  /** Keep the figures of `metricsByName`. Each event then reads the clock. */
+  countByName?: boolean | undefined;
+}
+
+/** Options for `on` and `onAny`. */
 export interface ListenOptions extends SignalOptions {
   /** `'normal'` by default. Listeners of one priority run in the order in which they were added. */
   priority?: Priority | undefined;
@@ -34,6 +41,12 @@ export interface EventMetrics {
   listeners: number;
 }
 
+/** The totals of one name. */
+export interface NamedEventMetrics extends EventMetrics {
+  /** When it was last dispatched, as from `Date.now()`. */
+  lastDispatchedAt: number;
+}
+
 // biome-ignore lint/suspicious/noConfusingVoidType: middleware that only watches returns nothing
 type Verdict = boolean | void;
 type Name<M> = keyof M & string;
@@ -50,6 +63,9 @@ export interface Events<M> {
     listener: (value: M[K]) => unknown,
     options?: ListenOptions,
   ): Subscription;
+  /** Adds a listener for every event. It takes its turn among the others by its priority. */
+  onAny(listener: (...event: Event<M>) => unknown, options?: ListenOptions): Subscription;
+  onAny(listener: (name: Name<M>) => unknown, options?: ListenOptions): Subscription;
   /** Adds middleware, which sees each event first and blocks it by returning false or throwing. */
   use(middleware: (...event: Event<M>) => Verdict, options?: SignalOptions): Subscription;
   use(middleware: (name: Name<M>) => Verdict, options?: SignalOptions): Subscription;
@@ -59,10 +75,12 @@ export interface Events<M> {
   dispatch<K extends Name<M>>(name: K, ...value: Payload<M[K]>): EventResult;
   /** Like `dispatch`, but waits for each listener before it calls the next. */
   dispatchAsync<K extends Name<M>>(name: K, ...value: Payload<M[K]>): Promise<EventResult>;
-  /** How many listeners `name` has, or all names together. */
+  /** How many listeners `name` has, or all there are, those of `onAny` included. */
   listenerCount(name?: Name<M>): number;
   /** Counts of what has happened so far. */
   metrics(): EventMetrics;
-  /** Removes the listeners of `name`, or of all names. Middleware stays. */
+  /** The same for each name that has been dispatched. It needs the option `countByName`. */
+  metricsByName(): Map<Name<M>, NamedEventMetrics>;
+  /** Removes the listeners of `name`, or all there are. Middleware stays. */
   clear(name?: Name<M>): void;
 }

@@ -1,7 +1,8 @@
-import type { Sender, WaitOptions } from '../../index.js';
+import type { Codec, Sender, WaitOptions } from '../../index.js';
 import { quote } from '../check.js';
 import { fitsNow } from '../fits.js';
 import { Latch } from '../latch.js';
+import { encode, snapshot } from './copy.js';
 import type { RoutedMessage, RouterData } from './types.js';
 
 /** What an outbox tells the place that it is in. */
@@ -10,6 +11,8 @@ export interface Ledger {
   sent: number;
   /** Those that were handled here, or that could not be sent from here. */
   settled: number;
+  /** The codecs of the messages that have one. */
+  readonly codecs: Map<string, Codec<unknown>>;
   /** A send has to wait for room. */
   onWait(sending: Promise<unknown>): void;
 }
@@ -18,7 +21,11 @@ interface Outlet {
   /** The handler behind `tx`. The tap has none. */
   readonly target: string | undefined;
   readonly tx: Sender<RoutedMessage>;
+  readonly isShared: boolean;
 }
+
+/** Whether a message that has a codec goes to `outlet` as bytes. */
+const isCopying = ({ isShared, target }: Outlet) => isShared || target === undefined;
 
 /** Sends the messages of one source along its routes. */
 export class Outbox {
@@ -35,8 +42,11 @@ export class Outbox {
     for (const { name, targets } of routes.filter((route) => route.source === source)) {
       const own = outlets.filter(([target]) => targets.includes(target));
       // The tap comes first, so that it has a message before any that the message causes.
-      const first = tap === undefined ? [] : [{ target: undefined, tx: tap }];
-      this.routes.set(name, [...first, ...own.map(([target, tx]) => ({ target, tx }))]);
+      const all = tap === undefined ? own : [[undefined, tap] as const, ...own];
+      this.routes.set(
+        name,
+        all.map(([target, tx]) => ({ target, tx, isShared: 'transfer' in tx })),
+      );
     }
   }
 
@@ -51,11 +61,19 @@ export class Outbox {
     if (outlets === undefined) {
       throw new TypeError(`The table has no route for ${quote(name)} from ${quote(this.source)}`);
     }
-    const message = { source: this.source, name, value };
+    const plain = { source: this.source, name, value };
+    const codec = this.ledger.codecs.get(name);
+    const encoded =
+      codec && outlets.some(isCopying) ? { ...plain, value: encode(value, codec) } : undefined;
     let slow: Promise<void>[] | undefined;
     for (const outlet of outlets) {
       if (outlet.target !== undefined) this.ledger.sent++;
-      if (options === undefined && fitsNow(outlet.tx, message)) continue;
+      const mayFit = options === undefined;
+      let message = (isCopying(outlet) && encoded) || plain;
+      if (mayFit && outlet.isShared && fitsNow(outlet.tx, message)) continue;
+      // A handler may change the value before the tap has taken it.
+      if (outlet.target === undefined && !encoded) message = { ...plain, value: snapshot(value) };
+      if (mayFit && !outlet.isShared && fitsNow(outlet.tx, message)) continue;
       slow ??= [];
       slow.push(this.wait(outlet, message, options));
     }

@@ -1,23 +1,38 @@
-import { ClosedError, type Receiver } from '../../index.js';
+import {
+  ClosedError,
+  type Codec,
+  type ErrorDescription,
+  type Receiver,
+  reviveError,
+} from '../../index.js';
 import { sendFailure } from '../actor/failure.js';
 import { serve } from '../actor/serve.js';
 import type { ActorContext, Server } from '../actor/types.js';
 import { isThenable, quote } from '../check.js';
+import { detached } from '../context.js';
 import { type Handler, methodsOf } from '../handlers.js';
 import { Latch } from '../latch.js';
-import { ignore, reporterOf } from '../report.js';
+import { ignore, type Report, reporterOf } from '../report.js';
 import { cancelled, isCancellation } from '../signal.js';
+import { codecsOf, decode } from './copy.js';
 import type { Blocked } from './deadlock.js';
 import { type Ledger, Outbox } from './outbox.js';
-import type { RoutedMessage, RouterContext, RouterData } from './types.js';
+import type { RoutedMessage, RouterContext, RouterData, RouterOptions } from './types.js';
 import { release } from './wiring.js';
 
-/** In a router's worker, runs the handlers that were placed there. `data` is what `spawn` got. */
-export function serveRouter(handlers: object, data: RouterData): Server {
+/**
+ * In a router's worker, runs the handlers that were placed there. `data` is what `spawn` got. A
+ * `codec` of your own must be given here again.
+ */
+export function serveRouter(
+  handlers: object,
+  data: RouterData,
+  options?: Pick<RouterOptions, 'codec'>,
+): Server {
   if (!Array.isArray(data?.inboxes)) {
     throw new TypeError(`data must be what the router gave this worker, not ${quote(data)}`);
   }
-  return new Place(handlers, data).server;
+  return new Place(handlers, data, options?.codec).server;
 }
 
 type Context = RouterContext<Record<string, unknown>>;
@@ -39,6 +54,7 @@ export type Controls = ReturnType<Place['controls']>;
 export class Place implements Ledger {
   sent = 0;
   settled = 0;
+  readonly codecs: Map<string, Codec<unknown>>;
   readonly server: Server;
   private readonly stations: Station[];
   private readonly ending = new AbortController();
@@ -48,10 +64,14 @@ export class Place implements Ledger {
   private hasAlarmed = false;
   private onProgress = ignore;
 
+  /** In the router's own thread, errors go straight to `reportHere`. */
   constructor(
     handlers: object,
     private readonly data: RouterData,
+    codec: RouterOptions['codec'],
+    private readonly reportHere?: Report,
   ) {
+    this.codecs = codecsOf(data.routes, codec);
     const all = new Map(Object.entries(handlers));
     this.stations = data.inboxes.map(([name, inbox]) => {
       const methods = methodsOf<Context>(
@@ -72,7 +92,7 @@ export class Place implements Ledger {
         isHandling: false,
       };
     });
-    const loops = this.stations.map((station) => this.run(station));
+    const loops = this.stations.map((station) => detached(() => this.run(station)));
     const stopped = async () => {
       this.halt();
       await Promise.all(loops);
@@ -90,6 +110,7 @@ export class Place implements Ledger {
     return {
       /** Replies once there is nothing to do here. */
       idle: (_: undefined, { later }: ActorContext) => later(this.idle()),
+      halt: (reason: ErrorDescription) => this.halt(reviveError(reason)),
       blocked: (): Blocked[] => {
         const blocked = this.stations.flatMap(({ name, taken, isHandling, outbox }) =>
           isHandling ? outbox.waitsFor.map((target) => ({ name, taken, target })) : [],
@@ -105,8 +126,8 @@ export class Place implements Ledger {
   }
 
   /** Aborts the handlers, and ends their loops and their sends. */
-  halt(): void {
-    this.ending.abort(cancelled('router'));
+  halt(reason: unknown = cancelled('router')): void {
+    this.ending.abort(reason);
     for (const { inbox } of this.stations) inbox.seal();
     for (const [, outlet] of this.data.outlets) outlet.close();
     this.data.tap?.close();
@@ -126,6 +147,7 @@ export class Place implements Ledger {
   private async run(station: Station): Promise<void> {
     const { name, methods, inbox, outbox } = station;
     const context = this.contextOf(station);
+    const isShared = 'transfer' in inbox;
     let unhandled = 0;
     for (;;) {
       let message: RoutedMessage | undefined;
@@ -135,7 +157,8 @@ export class Place implements Ledger {
         station.isHandling = true;
         if (context.signal.aborted) unhandled++;
         else {
-          const result = methods.get(message.name)?.(message.value, context);
+          const value = isShared ? decode(message, this.codecs) : message.value;
+          const result = methods.get(message.name)?.(value, context);
           if (isThenable(result)) await result;
         }
       } catch (error) {
@@ -175,6 +198,7 @@ export class Place implements Ledger {
 
   private async report(error: unknown, name: string): Promise<void> {
     if (isCancellation(error, this.ending.signal)) return;
+    if (this.reportHere !== undefined) return this.reportHere(error, name);
     const sending = sendFailure(this.data.reports, { id: 0, name }, error);
     this.waiting.hold(sending);
     await sending.catch(() => reporterOf({})(error, name));

@@ -1,5 +1,7 @@
+import { describeCodec } from '../../index.js';
 import { checkEnd, checkType, quote } from '../check.js';
 import { methodsOf } from '../handlers.js';
+import { codecFor } from './copy.js';
 import type { Route, RouterOptions } from './types.js';
 
 /** The source of the messages that come from outside. */
@@ -9,10 +11,14 @@ export const INPUT = 'input';
 export interface Plan {
   readonly routes: Route[];
   /** The calling thread, which has no file, then each worker. */
-  readonly places: { name: string; file?: string | URL; handlers: readonly string[] }[];
+  readonly places: { name: string; file?: unknown; handlers: readonly string[] }[];
 }
 
-export function planOf(handlers: object, table: object, options: RouterOptions): Plan {
+export function planOf(
+  handlers: object,
+  table: object,
+  options: RouterOptions<string, unknown>,
+): Plan {
   checkType('handlers', handlers, 'object');
   checkType('routes', table, 'object');
   checkType('options', options, 'object');
@@ -33,16 +39,21 @@ export function planOf(handlers: object, table: object, options: RouterOptions):
       const role = `The route of ${quote(name)} from ${quote(source)}`;
       checkNames(role, targets, known);
       const unable = targets.find((target) => !known.get(target)?.has(name));
-      if (unable === undefined) return { source, name, targets: [...targets] };
+      const own = codecFor(name, options.codec);
+      const codec = own === undefined ? undefined : describeCodec(own);
+      if (unable === undefined) return { source, name, targets: [...targets], codec };
       throw new TypeError(`${role} names ${quote(unable)}, which has no such method`);
     });
   });
+  const named = typeof options.codec?.read === 'function' ? [] : Object.keys(options.codec ?? {});
+  const stray = named.find((name) => !routes.some((route) => route.name === name));
+  if (stray !== undefined) throw new TypeError(`codec names ${quote(stray)}, which has no route`);
   return { routes, places: placesOf(known, options) };
 }
 
 function placesOf(
   known: Map<string, unknown>,
-  { workers = {}, spawn }: RouterOptions,
+  { workers = {}, spawn }: RouterOptions<string, unknown>,
 ): Plan['places'] {
   checkType('workers', workers, 'object');
   const unplaced = new Set(known.keys());

@@ -1,6 +1,7 @@
 import {
   ChannelError,
   ClosedError,
+  describeError,
   mpsc,
   type Receiver,
   reviveError,
@@ -13,26 +14,52 @@ import type { Actor, ActorReply } from '../actor/types.js';
 import { checkEnd, quote } from '../check.js';
 import { Failures } from '../failures.js';
 import { ignore } from '../report.js';
-import { isCancellation, onAbort, type SignalOptions } from '../signal.js';
+import {
+  causedBy,
+  failed,
+  isCancellation,
+  onAbort,
+  reasonOf,
+  type SignalOptions,
+} from '../signal.js';
+import { decode } from './copy.js';
 import { watchForDeadlock } from './deadlock.js';
 import { Outbox } from './outbox.js';
 import { type Controls, Place } from './place.js';
 import { INPUT, planOf } from './plan.js';
-import type { InputRoutes, Inputs, RoutedMessage, Router, RouterOptions, Routes } from './types.js';
+import type {
+  InputOf,
+  InputRoutes,
+  RoutedMessage,
+  Router,
+  RouterOptions,
+  Routes,
+} from './types.js';
 import { release, type Wiring, wire } from './wiring.js';
 
 /**
  * Starts `handlers`, joined by `routes`: for each source and each message that it sends, the names
  * of the handlers that get it. The source `input` is the router's own `send`.
  */
-export function createRouter<H extends Record<keyof H, object>, const I extends InputRoutes<H, I>>(
+export function createRouter<
+  H extends Record<keyof H, object>,
+  const I extends InputRoutes<H, I>,
+  File = never,
+>(
   handlers: H,
   routes: { input: I } & NoInfer<Routes<H>>,
-  options: RouterOptions<NoInfer<keyof H & string>> = {},
-): Router<Inputs<H, I>> {
+  options: RouterOptions<NoInfer<keyof H & string>, File | string | URL> = {},
+): Router<{ [K in keyof I]: InputOf<H, I, K> }> {
   const wiring = wire(planOf(handlers, routes, options), options);
   // The table's types exist only for the compiler.
-  return new Switchboard(handlers, wiring, options) as Router<Inputs<H, I>>;
+  return new Switchboard(handlers, wiring, options) as never;
+}
+
+type Options = RouterOptions<string, unknown>;
+
+/** How long a worker has to exit by itself once it has nothing more to handle. */
+const enum Exit {
+  GraceMs = 1000,
 }
 
 class Switchboard extends Stoppable {
@@ -47,14 +74,14 @@ class Switchboard extends Stoppable {
   /** The options of the error that a refused input gets. */
   private closure: { cause: unknown } | undefined = undefined;
 
-  constructor(handlers: object, wiring: Wiring, options: RouterOptions) {
+  constructor(handlers: object, wiring: Wiring, options: Options) {
     super({ ...options, name: options.name ?? 'router' });
     const { data } = wiring.places[0];
-    this.here = new Place(handlers, data);
+    this.here = new Place(handlers, data, options.codec, this.report);
     this.input = new Outbox(INPUT, data, this.here);
     this.live(
       () => this.operate(wiring, options),
-      (failure) => options.tap?.close(failure),
+      (reason) => options.tap?.close(reason),
     );
   }
 
@@ -96,10 +123,7 @@ class Switchboard extends Stoppable {
     this.watch(this.runDry());
   }
 
-  private async operate(
-    { places, reports, traffic }: Wiring,
-    options: RouterOptions,
-  ): Promise<void> {
+  private async operate({ places, reports, traffic }: Wiring, options: Options): Promise<void> {
     const work = places.map((place) => this.open(place, options));
     const [alarm, alarms] = mpsc.bounded<void>(1, { overflow: 'drop-newest' });
     work.push(this.relayReports(reports, alarm), this.watchAlarms(alarms));
@@ -110,10 +134,15 @@ class Switchboard extends Stoppable {
   }
 
   private shutDown(): void {
+    const reason = reasonOf(this.signal);
+    this.closure ??= causedBy(reason);
     this.accepting.abort();
     this.running.abort();
-    this.here.halt();
-    for (const place of this.places) place.stop();
+    this.here.halt(reason);
+    for (const place of this.places) {
+      if (reason !== undefined) place.send('halt', describeError(reason)).catch(ignore);
+      place.stop();
+    }
   }
 
   /** Makes a failure of `work` the router's. */
@@ -122,23 +151,29 @@ class Switchboard extends Stoppable {
       if (isCancellation(error, this.signal)) return;
       this.failures.add(error);
       this.closure ??= { cause: error };
-      this.abort(error);
+      this.abort(failed(this.name, error));
     });
   }
 
   private async open(
     { name, file, data, control }: Wiring['places'][number],
-    { spawn }: RouterOptions,
+    { spawn }: Options,
   ): Promise<void> {
     const options = { name: `${this.name}.${name}`, logger: this.logger, onError: ignore };
     const place = connect<Controls>(...control, options);
     this.places.push(place);
+    let worker: { on?(event: 'error', listener: () => void): unknown; terminate?(): unknown } = {};
     try {
-      if (file !== undefined) spawn?.(file, data);
+      if (file !== undefined) worker = Object(spawn?.(file, data));
+      // A death is the router's failure, so it need not be printed as well.
+      worker.on?.('error', ignore);
     } catch (error) {
       release(data, error);
     }
-    await place.done;
+    await place.done.finally(() => {
+      // A timer or a socket that a handler holds would keep the worker alive.
+      if (worker.terminate) setTimeout(() => worker.terminate?.(), Exit.GraceMs).unref?.();
+    });
     if (this.running.signal.aborted) return;
     throw new Error(`The worker ${quote(name)} ended early, or did not call serveRouter`);
   }
@@ -184,14 +219,16 @@ class Switchboard extends Stoppable {
     tap: Sender<RoutedMessage>,
   ): Promise<void> {
     for (;;) {
-      const messages = await traffic.recvMany(256).catch(lost);
-      if (messages === undefined) return;
+      const copies = await traffic.recvMany(256).catch(lost);
+      if (copies === undefined) return;
+      const messages = copies.map((copy) => ({ ...copy, value: decode(copy, this.here.codecs) }));
       const rest = messages.slice(tap.trySendMany(messages));
       if (rest.length > 0) await tap.sendMany(rest, { signal: this.signal });
     }
   }
 
   private ended(): ClosedError {
+    this.isFailureKnown ||= this.closure !== undefined;
     return new ClosedError(`${quote(this.name)} has stopped`, this.closure);
   }
 }

@@ -1,4 +1,4 @@
-import type { Receiver, Sender, WaitOptions } from '../../index.js';
+import type { Codec, CodecDescription, Receiver, Sender, WaitOptions } from '../../index.js';
 import type { ActorReply, Server } from '../actor/types.js';
 import type { NameOf, Payload } from '../handlers.js';
 import type { ErrorOptions } from '../report.js';
@@ -58,35 +58,39 @@ export type Routes<H> = {
 /** The routes `I` of the source `input`. */
 export type InputRoutes<H, I> = { [K in keyof I]: readonly Takers<H, K, never>[] };
 
-/** For each input, the value that all of its handlers accept. */
-export type Inputs<H, I> = {
-  [K in keyof I]: I[K] extends readonly (infer T extends keyof H)[]
-    ? { [Each in T]: (value: Accepted<H[Each][K & keyof H[Each]]>) => void }[T] extends (
-        value: infer V,
-      ) => void
-      ? V
-      : never
-    : never;
-};
+/** The value that all the handlers of the input `K` accept. */
+export type InputOf<H, I, K extends keyof I> = I[K] extends readonly (infer T extends keyof H)[]
+  ? { [Each in T]: (value: Accepted<H[Each][K & keyof H[Each]]>) => void }[T] extends (
+      value: infer V,
+    ) => void
+    ? V
+    : never
+  : never;
 
-/** Options for `createRouter`, with handlers named `Name`. */
-export interface RouterOptions<Name extends string = string> extends TaskOptions, ErrorOptions {
+/** Options for `createRouter`, with handlers named `Name`, and workers that start from a `File`. */
+export interface RouterOptions<Name extends string = string, File = string | URL>
+  extends TaskOptions,
+    ErrorOptions {
   /** The name in errors and in the log: `'router'` by default. */
   name?: string | undefined;
-  /** By name, each worker's file and its handlers. The other handlers run in this thread. */
-  workers?: Record<string, { file: string | URL; handlers: readonly Name[] }> | undefined;
-  /** Starts a worker and moves the shared handles in `data` to it, as in `ringway/node`. */
-  spawn?(file: string | URL, data: RouterData): unknown;
-  /** How many messages each handler's inbox holds: 1,024 by default. */
+  /** By name, each worker's handlers, and its `file` for `spawn`. The others run in this thread. */
+  workers?: Record<string, { file: NoInfer<File>; handlers: readonly Name[] }> | undefined;
+  /** Starts a worker, moves the shared handles in `data` to it and returns it, as in `ringway/node`. */
+  spawn?(file: File, data: RouterData): unknown;
+  /** How many messages each handler's inbox holds: 1,024 by default. `Infinity` needs one thread. */
   capacity?: number | undefined;
   /** The largest message that crosses threads, as on a shared channel. */
   maxMessageBytes?: number | undefined;
+  /** Copies the values that cross threads or are tapped: one codec for all, or some by name. */
+  codec?: Codec<unknown> | Record<string, Codec<unknown>> | undefined;
   /** Gets each routed message once, and is closed at the end. If it closes first, the router fails. */
   tap?: Sender<RoutedMessage> | undefined;
 }
 
 /** A running router, typed by a map `M` from each input to its value. */
 export interface Router<M> extends Server {
+  /** Never set. The compiler compares routers by it, since it cannot by their generic methods. */
+  readonly '~messages'?: { [K in keyof M & string]: (value: M[K]) => void };
   /** Routes a message from the source `input`, waiting for room in the inbox of each handler. */
   send<K extends keyof M & string>(
     name: K,
@@ -103,6 +107,7 @@ export interface Route {
   readonly source: string;
   readonly name: string;
   readonly targets: readonly string[];
+  readonly codec: CodecDescription | undefined;
 }
 
 /** What a router gives each of its workers, to pass to `serveRouter`. Its fields may change. */
@@ -113,7 +118,7 @@ export interface RouterData {
   /** The handlers that they send to. */
   readonly outlets: [string, Sender<RoutedMessage>][];
   readonly tap: Sender<RoutedMessage> | undefined;
-  /** Carries errors. A report with no failure says that a send has had to wait. */
+  /** Carries a worker's errors. A report with no error says that a send has had to wait. */
   readonly reports: Sender<ActorReply>;
   readonly requests: Receiver<unknown>;
   readonly replies: Sender<unknown>;

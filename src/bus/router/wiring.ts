@@ -1,5 +1,6 @@
 import { type Cloneable, mpsc, type Receiver, type Sender } from '../../index.js';
 import type { ActorReply } from '../actor/types.js';
+import { queue } from '../queue.js';
 import { INPUT, type Plan } from './plan.js';
 import type { RoutedMessage, RouterData, RouterOptions } from './types.js';
 
@@ -8,7 +9,7 @@ export interface Wiring {
   /** In the order of the plan: what each place gets, and the router's ends for controlling it. */
   readonly places: {
     name: string;
-    file?: string | URL;
+    file?: unknown;
     data: RouterData;
     control: [Sender<unknown>, Receiver<unknown>];
   }[];
@@ -27,13 +28,18 @@ type Channel<T> = [Sender<T> & Cloneable, Receiver<T>];
  * Each handler has an inbox of its own, so that only a cycle in the table can make a cycle of full
  * channels. A channel is shared only if it has to be.
  */
-export function wire({ routes, places }: Plan, options: RouterOptions): Wiring {
+export function wire({ routes, places }: Plan, options: RouterOptions<string, unknown>): Wiring {
   const { capacity = 1024, maxMessageBytes } = options;
   if (capacity === 0) throw new RangeError('The capacity of a router must be 1 or more');
   const handles = Math.max(64, places.length + 1);
   const hasWorkers = places.length > 1;
+  if (capacity === Infinity && hasWorkers) {
+    throw new RangeError(
+      'With workers the inboxes are in shared memory, so capacity must be finite',
+    );
+  }
   const forMessages = (isShared: boolean): Channel<RoutedMessage> =>
-    isShared ? mpsc.shared(capacity, { maxMessageBytes, handles }) : mpsc.bounded(capacity);
+    isShared ? mpsc.shared(capacity, { maxMessageBytes, handles }) : queue(capacity);
   const forControl = <T>(isShared: boolean): Channel<T> =>
     isShared
       ? mpsc.shared(Control.Capacity, { maxMessageBytes: Control.MaxMessageBytes, handles })

@@ -14,6 +14,9 @@ export const handlers = {
   square: {
     number(n, { send }) {
       if (n === 'exit') process.exit(3);
+      if (n === 'timer') return void setInterval(() => {}, 1000);
+      if (n === 'crash') return void setTimeout(JSON.parse, 0, '{');
+      if (n === 'detail') throw new AggregateError([Object.assign(new Error('a'), { at: [1] })]);
       if (n === 'stray') send('stray');
       if (n < 0) throw new RangeError('negative');
       send('result', n === 'uncopyable' ? Symbol() : n * n);

@@ -1,3 +1,4 @@
+import { TimeoutError } from 'ringway';
 import { serve } from 'ringway/bus';
 import { inherited } from 'ringway/node';
 
@@ -15,6 +16,7 @@ serve(
     overQuota() {
       throw new QuotaError('too much', { cause: new RangeError('inner') });
     },
+    nested: () => refuse(new TimeoutError('slow', { cause: { issues: [{ path: 'name' }] } })),
     uncopyableError: () => refuse(new Error('kept', { cause: () => {} })),
     hugeError: () => refuse(new Error('x'.repeat(2e6))),
     domError: () => AbortSignal.abort().throwIfAborted(),

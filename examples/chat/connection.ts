@@ -1,20 +1,28 @@
 import { on, once } from 'node:events';
+import type { Socket } from 'node:net';
 import { spsc } from 'ringway';
-import { carry, createBus, group, resource, task } from 'ringway/bus';
+import { carry, createBus, type Group, group, resource, type Task, task } from 'ringway/bus';
+import type { ChatBus, Post } from './bus.js';
 
 const MAX_LINE = 4096;
 
-/** Everything that serves one client. `closing` stops the reading, and lets the rest drain. */
-export function connectionService(main, socket, closing) {
-  const bus = createBus({
-    incoming: () => spsc.bounded(16),
-    outgoing: () => spsc.bounded(16),
-    socket: resource(),
+function createConnectionBus() {
+  return createBus({
+    incoming: () => spsc.bounded<string>(16),
+    outgoing: () => spsc.bounded<string>(16),
+    socket: resource<Socket>(),
   });
+}
+
+type ConnectionBus = ReturnType<typeof createConnectionBus>;
+
+/** Everything that serves one client. `closing` is aborted once the server is shutting down. */
+export function connectionService(main: ChatBus, socket: Socket, closing: AbortSignal): Group {
+  const bus = createConnectionBus();
   bus.store('socket', socket);
 
   const connection = group('connection', [
-    reader(bus, closing),
+    reader(bus),
     writer(bus),
     poster(bus, main, closing),
     subscriber(bus, main),
@@ -28,16 +36,16 @@ export function connectionService(main, socket, closing) {
   return connection;
 }
 
-/** From the socket to `incoming`. */
-function reader(bus, closing) {
+/** From the socket to `incoming`. A stop cancels only this, and the rest drain behind it. */
+function reader(bus: ConnectionBus): Task {
   const [socket, incoming] = [bus.resource('socket'), bus.tx('incoming')];
-  async function read(signal) {
+  async function read(signal: AbortSignal): Promise<void> {
     const options = { signal, close: ['end'], highWaterMark: 1 };
     let rest = '';
     try {
       for await (const [text] of on(socket.setEncoding('utf8'), 'data', options)) {
-        const lines = (rest + text).split('\n').map((line) => line.slice(0, MAX_LINE));
-        rest = lines.pop();
+        const lines = `${rest}${text}`.split('\n').map((line) => line.slice(0, MAX_LINE));
+        rest = lines.pop() ?? '';
         await incoming.sendMany(lines);
       }
     } catch (error) {
@@ -47,11 +55,11 @@ function reader(bus, closing) {
       socket.resume();
     }
   }
-  return task('reader', read, { signal: closing });
+  return task('reader', read, { onStop: 'cancel' });
 }
 
 /** From `outgoing` to the socket, as fast as the client takes it. */
-function writer(bus) {
+function writer(bus: ConnectionBus): Task {
   const [socket, outgoing] = [bus.resource('socket'), bus.rx('outgoing')];
   return task('writer', async (signal) => {
     try {
@@ -66,19 +74,19 @@ function writer(bus) {
 }
 
 /** From `incoming` to the main bus, between joining the room and leaving it. */
-function poster(bus, main, closing) {
+function poster(bus: ConnectionBus, main: ChatBus, closing: AbortSignal): Task {
   const [socket, incoming, posts] = [bus.resource('socket'), bus.rx('incoming'), main.tx('posts')];
   const [room, hasher] = [main.resource('room'), main.resource('hasher')];
   return task('poster', async (signal) => {
     const name = await room.call('join');
-    async function toPost(line, { signal }) {
+    async function toPost(line: string): Promise<Post | undefined> {
       const text = line.trim();
       if (text === '') return;
       if (!text.startsWith('/hash ')) return { type: 'say', name, text };
       return { type: 'say', name, text: await hasher.call('hash', text.slice(6), { signal }) };
     }
     try {
-      await carry(incoming, posts.clone(), toPost, { signal, onError: dropLine }).done;
+      await carry(incoming, posts, toPost, { signal, preventClose: true, onError: dropLine }).done;
       if (closing.aborted) return;
       socket.destroySoon();
       await posts.send({ type: 'leave', name });
@@ -90,11 +98,11 @@ function poster(bus, main, closing) {
 }
 
 /** From the main bus to `outgoing`, with a notice of whatever this client was too slow for. */
-function subscriber(bus, main) {
+function subscriber(bus: ConnectionBus, main: ChatBus): Task {
   const lines = main.rx('lines');
   lines.subscribe('room');
   let missed = 0;
-  function* toLines({ value }) {
+  function* toLines({ value }: { value: string }): Generator<string> {
     const gap = lines.dropped - missed;
     missed += gap;
     if (gap > 0) yield `* you missed ${gap} lines`;
@@ -105,5 +113,5 @@ function subscriber(bus, main) {
   return carrier;
 }
 
-/** A line that was on its way when its client left is of no more use. */
-function dropLine() {}
+/** A line that was on its way when its client left is of no more use. A failure still rejects `done`. */
+function dropLine(): void {}

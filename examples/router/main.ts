@@ -1,4 +1,5 @@
-// Sensor readings through four handlers on three threads. Run `node examples/router/main.js`.
+// Sensor readings through four handlers on three threads.
+// Run `node build/examples/router/main.js`.
 import { createRouter } from 'ringway/bus';
 import { spawn } from 'ringway/node';
 import { handlers } from './handlers.js';
@@ -19,7 +20,7 @@ const router = createRouter(
       parsing: { file, handlers: ['parser'] },
       analysis: { file, handlers: ['averager', 'alarm'] },
     },
-    onError: (error, name) => console.log(`${name} failed: ${error.message}`),
+    onError: (error, name) => console.log(`${name} failed: ${(error as Error).message}`),
   },
 );
 
