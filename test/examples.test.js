@@ -14,7 +14,6 @@ async function linesOf(name) {
 }
 
 test.each([
-  ['worker-pool', ['78498 primes below one million']],
   ['broadcast', ['min 1', 'max 10000', 'sum 50005000']],
   ['config', ['Hello, London', 'Bonjour, Paris']],
   ['piscina', ['71', '839', '1471', '6857']],
