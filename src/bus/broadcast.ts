@@ -7,6 +7,7 @@ import {
   spmc,
 } from '../index.js';
 import { carry } from './carry.js';
+import { detached } from './context.js';
 import { ignore } from './report.js';
 
 /**
@@ -17,6 +18,6 @@ export function broadcast<T>(capacity: number): [Sender<T> & Cloneable, Receiver
   const [fanOut, rx] = spmc.bounded<T>(capacity);
   const [tx, fanIn] = mpsc.bounded<T>(capacity);
   // As on any channel, closing the last receiver gives up what is unread.
-  carry(fanIn, fanOut, undefined, { logger: ignore, onError: ignore });
+  detached(() => carry(fanIn, fanOut, undefined, { logger: ignore, onError: ignore }));
   return [tx, rx];
 }

@@ -2,7 +2,7 @@ import { oneshot, type Receiver, type Sender, type WaitOptions } from '../index.
 import { checkEnd, checkType, isThenable, quote } from './check.js';
 import { queue } from './queue.js';
 import { type ErrorOptions, ignore, type Report, reporterOf } from './report.js';
-import { checkSignal, isCancellation, onAbort, type SignalOptions } from './signal.js';
+import { checkSignal, isCancellation, onAbort, reasonOf, type SignalOptions } from './signal.js';
 import { type Subscription, subscription } from './subscription.js';
 
 /** A registered callback. Its `id` is what the outside gets, and is never used again. */
@@ -152,12 +152,13 @@ class Registry<T> implements Callbacks<T> {
     options: SignalOptions = {},
   ): Callback {
     checkType('options', options, 'object');
-    checkSignal(options.signal);
+    const { signal } = options;
+    checkSignal(signal);
     const id = ++this.lastId;
     const cancel = () => void this.remove(id);
     const entry = { deliver, close, release: ignore };
     this.entries.set(id, entry);
-    entry.release = onAbort(options.signal, cancel);
+    entry.release = onAbort(signal, () => this.remove(id, signal && reasonOf(signal)));
     return { id, ...subscription(cancel) };
   }
 }

@@ -53,9 +53,10 @@ export function methodsOf<C>(role: string, handlers: object): Map<string, Handle
   for (let owner = handlers; ; ) {
     const properties = Object.entries(Object.getOwnPropertyDescriptors(owner));
     const hasOnlyGetters = properties.every(([, { get, enumerable }]) => get || !enumerable);
+    const isOpen = Object.isExtensible(owner);
     for (const [name, { value, get, enumerable, configurable }] of properties) {
       // A bundler turns a module's exports into getters. Any other getter is left unread.
-      const isExport = get && enumerable && (hasOnlyGetters || !configurable);
+      const isExport = get && enumerable && (hasOnlyGetters || (!configurable && isOpen));
       const method = isExport ? get.call(handlers) : value;
       const isClass = name === 'constructor' && owner !== handlers;
       if (typeof method !== 'function' || isClass || methods.has(name)) continue;

@@ -290,6 +290,21 @@ test("a bundled module's exports are handlers, and no other getter is read", asy
   expect(await bundled.call('square', 7)).toBe(49);
   await expect(bundled.call('toString')).rejects.toThrow('has no handler');
   const get = vi.fn();
-  actor(Object.defineProperty({ echo }, 'lazy', { get, enumerable: true, configurable: true }));
+  const lazy = Object.defineProperty({ echo }, 'lazy', {
+    get,
+    enumerable: true,
+    configurable: true,
+  });
+  actor(lazy);
+  actor(Object.freeze(lazy));
   expect(get).not.toHaveBeenCalled();
+});
+
+test('a call never times out early', async () => {
+  const it = actor({ never: (_, { later }) => later(gate().promise) });
+  for (let round = 0; round < 100; round++) {
+    const start = performance.now();
+    await failureOf(it.call('never', undefined, { timeout: 1.9 }));
+    expect(performance.now() - start).toBeGreaterThanOrEqual(1.9);
+  }
 });

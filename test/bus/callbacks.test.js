@@ -100,3 +100,10 @@ test("listen ends on its signal, and rejects with a closure's reason", async () 
   tx.close(boom);
   await expect(createCallbacks().listen(rx)).rejects.toMatchObject({ cause: boom });
 });
+
+test("a stream ends with its signal's reason", async () => {
+  const controller = new AbortController();
+  const { rx } = createCallbacks().stream(1, controller);
+  controller.abort(boom);
+  await expect(rx.recv()).rejects.toMatchObject({ cause: boom });
+});

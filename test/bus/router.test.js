@@ -92,11 +92,15 @@ describe.each([
     expect(seen[0].error.errors[0].at).toEqual([1]);
   });
 
-  test('the reason of a cancellation reaches later senders', async () => {
-    const { router } = start({ workers });
-    router.cancel('why');
-    await expect(router.send('number', 1)).rejects.toMatchObject({ cause: 'why' });
+  test('the reason of a cancellation reaches the handlers and later senders', async () => {
+    const waiting = gate();
+    const { router, seen } = start({ workers }, waiting.open);
+    await Promise.all([router.send('number', 'wait'), waiting.promise]);
+    const cause = new Error('why');
+    router.cancel(cause);
+    await expect(router.send('number', 1)).rejects.toMatchObject({ cause });
     await router.done;
+    expect(seen.map(({ error }) => error.message)).toEqual(['saw why']);
   });
 
   test('a slow handler holds the input back, and is no deadlock', async () => {

@@ -1,3 +1,4 @@
+import { once } from 'node:events';
 import { threadId } from 'node:worker_threads';
 
 /** Passes a `hop` on until its count runs out, then sends `landed`. */
@@ -8,11 +9,18 @@ const hopper = () => ({
   },
 });
 
+async function failOnAbort(signal, send) {
+  send('result', 'waiting');
+  await once(signal, 'abort');
+  throw new Error(`saw ${signal.reason.message}`);
+}
+
 export const handlers = {
   ping: hopper(),
   pong: hopper(),
   square: {
-    number(n, { send }) {
+    number(n, { send, signal }) {
+      if (n === 'wait') return failOnAbort(signal, send);
       if (n === 'exit') process.exit(3);
       if (n === 'timer') return void setInterval(() => {}, 1000);
       if (n === 'crash') return void setTimeout(JSON.parse, 0, '{');
