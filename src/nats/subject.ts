@@ -42,3 +42,19 @@ export function topicsUnder(subject: string): { filter: string; topicAt: number 
   const filter = /[*>]/.test(subject) ? subject : `${subject}.>`;
   return { filter, topicAt: filter.search(/[*>]/) };
 }
+
+/** Whether `filter`, which may have wildcards, covers `subject`. */
+export function matches(filter: string, subject: string): boolean {
+  if (filter === subject) return true;
+  const wanted = filter.split('.');
+  const parts = subject.split('.');
+  const fits =
+    wanted.at(-1) === '>' ? parts.length >= wanted.length : parts.length === wanted.length;
+  return fits && wanted.every((part, i) => part === parts[i] || part === '*' || part === '>');
+}
+
+/** A part of a subject that no other process will think of: 128 random bits. */
+export function uniqueName(): string {
+  const [high, low] = crypto.getRandomValues(new BigUint64Array(2));
+  return ((high << 64n) | low).toString(36);
+}

@@ -1,4 +1,4 @@
-import { mpsc } from 'ringway';
+import { mpsc, topic } from 'ringway';
 import { fromNats, toNats } from 'ringway/nats';
 import { expect, test } from 'vitest';
 
@@ -25,5 +25,15 @@ test('other bad arguments throw at once, and leave the channel open', () => {
   expect(() => fromNats(connection, 'a', tx, { buffer: Infinity })).toThrow('buffer must be');
   expect(() => fromNats(connection, 'a', tx, { jetstream })).toThrow('durable consumer');
   expect(() => fromNats(connection, 'a', tx, { jetstream, queue: 'a.b' })).toThrow('without "."');
+  const stored = { jetstream, queue: 'q' };
+  expect(() => fromNats(connection, 'a', tx, { bufferBytes: -1 })).toThrow('bufferBytes must be');
+  expect(() => fromNats(connection, 'a', tx, { ...stored, stream: 'a b' })).toThrow('The stream');
+  expect(() => fromNats(connection, 'a', tx, { ...stored, stream: 'a.b' })).toThrow('has no "."');
+  expect(() => fromNats(connection, 'a', tx, { manualAck: true })).toThrow('needs the jetstream');
+  for (const [other] of [mpsc.shared(1), topic.bounded(1)]) {
+    expect(() => fromNats(connection, 'a', other, { ...stored, manualAck: true })).toThrow(
+      'cannot be shared or a topic',
+    );
+  }
   expect(tx.isClosed).toBe(false);
 });

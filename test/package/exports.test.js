@@ -50,7 +50,7 @@ const ENTRIES = {
   './nats': {
     page: 'nats',
     values: 'fromNats toNats',
-    types: 'FromNatsOptions FromNatsTask NatsTask ToNatsOptions',
+    types: 'Delivery FromNatsOptions FromNatsTask NatsTask ToNatsOptions',
   },
   './pool': {
     page: 'pool',

@@ -6,6 +6,7 @@ import { expect, test } from 'vitest';
 import {
   collector,
   failureOf,
+  filled,
   nextStatus,
   range,
   sorted,
@@ -13,24 +14,6 @@ import {
   startStream,
   take,
 } from './support.js';
-
-/** A stream that already holds `values`. */
-async function filled(values, config, settings) {
-  const stream = await startStream(config, settings);
-  const { nc, js, manager } = stream;
-  await toNats(source(values), nc, 'jobs', { jetstream: js }).done;
-  const consume = (capacity, options, connection = nc) => {
-    const [tx, rx] = mpsc.bounded(capacity);
-    const common = { jetstream: jetstream(connection), queue: 'q' };
-    return { rx, task: fromNats(connection, 'jobs', tx, { ...common, ...options }) };
-  };
-  /** How many deliveries the server has made, and how many of them await an ack. */
-  const progress = async () => {
-    const info = await manager.consumers.info('JOBS', 'q');
-    return { delivered: info.delivered.consumer_seq, unacked: info.num_ack_pending };
-  };
-  return { ...stream, consume, progress };
-}
 
 test('it pulls only what the channel has room for', async () => {
   const { consume, progress } = await filled(range(100));
@@ -134,13 +117,13 @@ test('a full stream fails the publisher, with the values that it refused', async
   expect(error.unsent).toEqual([3, 4, 5]);
 });
 
-test('a subject that no stream stores is an error at once', async () => {
+test('a subject that no stream stores is an error, without the usual retries', async () => {
   const { nc, js } = await startStream();
   const options = { jetstream: js, queue: 'q' };
   const expected = 'No stream stores "other"';
   const error = await failureOf(toNats(source([1]), nc, 'other', options).done);
   expect(error.message).toContain(expected);
-  expect(error).toMatchObject({ unsent: [], unread: 1 });
+  expect(error).toMatchObject({ unsent: [1], unread: 0 });
   await expect(fromNats(nc, 'other', mpsc.bounded(1)[0], options).done).rejects.toThrow(expected);
 });
 
