@@ -19,7 +19,9 @@ export function routeOutput(status: Int32Array, options: WorkerOptions | undefin
 function isUnobserved(name: 'stdout' | 'stderr', fd: number): boolean {
   // Deno's workers write directly as it is. A Windows console does not take plain UTF-8.
   if (process.versions.deno || (process.platform === 'win32' && isatty(fd))) return false;
-  return isMainThread ? !Object.hasOwn(process[name], 'write') : ownEnvelope()?.status[fd] === 1;
+  if (!isMainThread) return ownEnvelope()?.status[fd] === 1;
+  // A `write` of the stream's own has been put there to see the output, except for Bun's.
+  return !Object.hasOwn(process[name], 'write') || process[name].write.name === 'writeFast';
 }
 
 /** Goes back to the parent's streams once they are read, which is possible without the options. */
