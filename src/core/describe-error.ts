@@ -26,7 +26,7 @@ export function describeError(
   options?: { maxBytes?: number | undefined },
 ): ErrorDescription {
   type Limits = [characters: number, entries: number, depth: number, errors: number];
-  const maxBytes = Math.max(256, options?.maxBytes ?? 65536);
+  const maxBytes = Math.max(256, options?.maxBytes || 65536);
   const builtIn =
     /^(Aggregate|Eval|Range|Reference|Suppressed|Syntax|Type|URI|Compile|Link|Runtime)?Error$/;
 
