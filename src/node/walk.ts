@@ -11,6 +11,11 @@ export interface Parcel {
   readonly slots: { holder: Container; key: string; path: string; token: Token }[];
 }
 
+const enum Glance {
+  /** Noting an object costs more than looking at this many values again, each time it is met. */
+  Values = 32,
+}
+
 /** One of the ways to an object: it is value number `index` of `holder`. */
 interface Way {
   readonly holder: Container;
@@ -73,13 +78,26 @@ export class Survey {
         first.next = { holder, index, next: first.next };
         continue;
       }
+      if (this.glance(value, Glance.Values) >= 0) continue;
       this.ways.set(value, { holder, index, next: undefined });
       if (isToken(value)) this.tokens.push(value);
       else if (isPlain(value)) {
-        if (types.isProxy(value) || Symbol.toStringTag in value) this.exotic.push(value);
+        if (isExotic(value)) this.exotic.push(value);
         this.visit(value);
       } else if (isHandle(value)) this.handles.push(value);
     }
+  }
+
+  /** What is left of `budget` after the values in `object`. Negative unless they are all plain data. */
+  private glance(object: object, budget: number): number {
+    if (this.ways.has(object) || !isPlain(object) || isToken(object) || isExotic(object)) return -1;
+    if (Array.isArray(object) && object.length > budget) return -1;
+    let left = budget;
+    for (const value of Object.values(object)) {
+      if (--left < 0) break;
+      if (typeof value === 'object' && value !== null) left = this.glance(value, left);
+    }
+    return left;
   }
 
   private keyOf({ holder, index }: Way): string {
@@ -87,6 +105,10 @@ export class Survey {
     this.keys.set(holder, keys);
     return keys[index];
   }
+}
+
+function isExotic(container: object): boolean {
+  return types.isProxy(container) || Symbol.toStringTag in container;
 }
 
 function isPlain(value: object): value is Container {
