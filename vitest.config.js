@@ -3,8 +3,8 @@ import { defineConfig } from 'vitest/config';
 export default defineConfig({
   test: {
     include: ['test/**/*.test.js'],
-    // These need a nats-server, and run with `npm run test:nats`.
-    exclude: ['**/node_modules/**', 'test/nats/server/**'],
+    // These run with `npm run test:nats` and `npm run test:projects`.
+    exclude: ['**/node_modules/**', 'test/nats/server/**', 'test/projects/**'],
     execArgv: ['--expose-gc'],
     testTimeout: 60_000,
     hookTimeout: 60_000,

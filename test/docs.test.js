@@ -9,8 +9,9 @@ const docs = readdirSync(join(ROOT, 'docs'), { recursive: true }).filter((name) 
 const pages = ['README.md', 'CONTRIBUTING.md', ...docs.map((name) => `docs/${name}`)];
 const textOf = (page) => readFileSync(join(ROOT, page), 'utf8');
 
-// The NATS page needs a server, so `npm run test:nats` runs it.
-const runnable = pages.filter((page) => page !== 'docs/nats.md' && blocksOf(page).length > 0);
+// `npm run test:nats` and `npm run test:projects` run the code of these.
+const elsewhere = ['docs/nats.md', 'docs/setup.md'];
+const runnable = pages.filter((page) => !elsewhere.includes(page) && blocksOf(page).length > 0);
 
 test.each(runnable)('the code in %s prints what it says', async (page) => {
   const blocks = blocksOf(page);

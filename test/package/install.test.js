@@ -1,6 +1,6 @@
-import { cpSync, readdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
+import { pack } from '../support/pack.js';
 import { blocksOf, COMMONJS_BUILD, folderWith, ROOT, run, TSC } from '../support/project.js';
 
 const [main, worker] = blocksOf('README.md');
@@ -37,17 +37,7 @@ test("the README's example runs from the tarball, and its types resolve", async 
     'typed.mts': TYPED + ACROSS,
     'typed.cts': TYPED,
   });
-  // From a copy with no scripts: `prepare` would rebuild `dist` under the other tests.
-  const source = folderWith({});
-  for (const name of ['dist', 'package.json', 'README.md', 'LICENSE']) {
-    cpSync(join(ROOT, name), join(source, name), { recursive: true });
-  }
-  await run(source, 'npm', 'pkg', 'delete', 'scripts');
-  await run(source, 'npm', 'pack', '--pack-destination', folder);
-  const tarball = join(
-    folder,
-    readdirSync(folder).find((name) => name.endsWith('.tgz')),
-  );
+  const tarball = pack(folder);
   await run(folder, 'npm', 'install', '--offline', '--no-audit', '--legacy-peer-deps', tarball);
 
   for (const file of ['main.js', 'main.cjs']) {
