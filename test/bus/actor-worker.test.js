@@ -106,6 +106,18 @@ test.each([
   expect(stdout).toBe('4\n');
 });
 
+test('a death that a caller has handled is not printed', async () => {
+  const output = await script(`
+    import { spsc } from 'ringway';
+    import { connect } from 'ringway/bus';
+    import { spawn } from 'ringway/node';
+    const [[tx, requests], [replies, rx]] = [spsc.shared(4), spsc.shared(4)];
+    const file = new URL(${JSON.stringify(new URL('./workers/served.js', import.meta.url))});
+    spawn(file, { requests, replies }, { execArgv: [] });
+    await connect(tx, rx).call('crash').catch((error) => console.log(error.cause.name));`);
+  expect(output).toEqual({ stdout: 'WorkerDiedError\n', stderr: '' });
+});
+
 test("an idle, unref'ed connection still learns that its worker has died", async () => {
   const { worker, client } = start();
   await client.unref().call('double', 1);

@@ -1,4 +1,4 @@
-import { AbortError, ClosedError, type Receiver, reviveError, type Sender } from '../../index.js';
+import { ClosedError, type Receiver, reviveError, type Sender } from '../../index.js';
 import { checkEnd } from '../check.js';
 import { onAbort, reasonOf } from '../signal.js';
 import { Client } from './client.js';
@@ -27,8 +27,8 @@ export function connect<H = Record<string, (value: unknown) => unknown>>(
 
 class Remote extends Client {
   private isRefed = true;
-  /** Ends the present receive, which keeps the process alive. */
-  private listening = new AbortController();
+  /** A receive keeps the process alive. Returning this ends one, at less cost than a signal on each. */
+  private listening: AsyncIterator<ActorReply> | undefined = undefined;
   /** Ends the present rest, which does not. */
   private wake: (() => void) | undefined = undefined;
 
@@ -63,8 +63,10 @@ class Remote extends Client {
   }
 
   protected override onCallers(): void {
-    if (this.mayRest) this.listening.abort();
-    else this.wake?.();
+    if (this.mayRest) {
+      this.listening?.return?.();
+      this.listening = undefined;
+    } else this.wake?.();
   }
 
   private get mayRest(): boolean {
@@ -72,29 +74,30 @@ class Remote extends Client {
   }
 
   private async listen(): Promise<void> {
-    for (;;) {
-      try {
-        const replies = this.mayRest
-          ? this.rest()
-          : this.replies.recvMany(Listen.Batch, this.listening);
-        for (const reply of await replies) this.settle(reply);
-      } catch (error) {
-        if (error instanceof AbortError) this.listening = new AbortController();
-        else if (!(error instanceof ClosedError)) throw error;
-        else if ('cause' in error) throw error.cause;
-        else return;
+    const { replies } = this;
+    try {
+      for (;;) {
+        if (this.mayRest) await this.rest();
+        else {
+          this.listening ??= replies.values({ preventClose: true });
+          const next = await this.listening.next();
+          if (!next.done) this.settle(next.value);
+        }
+        for (const reply of replies.tryRecvMany(Listen.Batch)) this.settle(reply);
       }
+    } catch (error) {
+      if (!(error instanceof ClosedError)) throw error;
+      if ('cause' in error) throw error.cause;
     }
   }
 
-  private async rest(): Promise<ActorReply[]> {
+  private async rest(): Promise<void> {
     await new Promise<void>((resolve) => {
       const timer = setTimeout(resolve, Listen.RestMs);
       timer.unref?.();
       this.wake = () => resolve(clearTimeout(timer));
     });
     this.wake = undefined;
-    return this.replies.tryRecvMany(Listen.Batch);
   }
 
   private settle(reply: ActorReply): void {

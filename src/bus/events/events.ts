@@ -94,9 +94,7 @@ class Dispatcher implements Outcomes {
   emit(name: string, value: unknown): void {
     this.dispatched++;
     if (this.isPlain === true) this.byName[name]?.emit(value);
-    else if (!this.admits(name, value)) return;
-    else if (this.forAny.all.size === 0) this.byName[name]?.emit(value);
-    else this.callEach(this.orderOf(name), name, value);
+    else this.emitWatched(name, value);
   }
 
   dispatch(name: string, value: unknown): EventResult {
@@ -182,6 +180,13 @@ class Dispatcher implements Outcomes {
     onChange();
     release = onAbort(options.signal, cancel);
     return subscription(cancel);
+  }
+
+  // Apart from `emit`, to keep that small enough to inline.
+  private emitWatched(name: string, value: unknown): void {
+    if (!this.admits(name, value)) return;
+    if (this.forAny.all.size === 0) this.byName[name]?.emit(value);
+    else this.callEach(this.orderOf(name), name, value);
   }
 
   private review(): void {
