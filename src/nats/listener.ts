@@ -11,6 +11,8 @@ export class Listener {
   /** Resolves once the server has accepted the subscription, or after `onEnd`. */
   readonly accepted: Promise<void>;
   private subscription: Subscription;
+  /** Runs as soon as the connection begins to close, when a last publish can still be written. */
+  onClosing: () => void = ignore;
   private readonly ending = new AbortController();
   private readonly releases: (() => void)[];
   /** The server's latest word that the connection has too many subscriptions. */
@@ -44,8 +46,11 @@ export class Listener {
       queue: this.queue,
       callback: (error, message) => (error ? this.end(error) : this.onMessage(message)),
     });
-    // A drain that an outage interrupts never closes the connection.
-    subscription.closed.then(() => this.connection.isDraining() && this.end());
+    subscription.closed.then(() => {
+      this.onClosing();
+      // A drain that an outage interrupts never closes the connection.
+      if (this.connection.isDraining()) this.end();
+    });
     return subscription;
   }
 

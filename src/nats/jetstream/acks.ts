@@ -1,5 +1,5 @@
 import type { Msg } from '@nats-io/nats-core';
-import { unlessAborted } from '../timing.js';
+import { lull, unlessAborted } from '../timing.js';
 import type { Consumer } from './lookup.js';
 
 const enum Progress {
@@ -26,7 +26,9 @@ export class Acks {
   /** Whether the connection is down. The client would discard what is published meanwhile. */
   isOffline = false;
   private readonly held = new Set<Msg>();
-  private readonly postponed = new Map<Msg, Uint8Array>();
+  /** The answers that wait for the end of an outage, or of a burst. */
+  private readonly postponed: [message: Msg, answer: Uint8Array][] = [];
+  private isGathering = false;
   private timer: ReturnType<typeof setTimeout> | undefined = undefined;
   private onIdle: (() => void) | undefined = undefined;
 
@@ -39,16 +41,24 @@ export class Acks {
   }
 
   answer(message: Msg, answer: Uint8Array): void {
-    if (this.isOffline) this.postponed.set(message, answer);
+    if (this.isOffline || this.isGathering) this.postponed.push([message, answer]);
     else message.respond(answer);
     if (this.held.size > 0 && this.held.delete(message) && this.held.size === 0) this.onIdle?.();
+  }
+
+  /** Sends the answers of the next microtasks together, where the client would write each alone. */
+  async gather(): Promise<void> {
+    if (this.isGathering) return;
+    this.isGathering = true;
+    await lull(() => this.postponed.length);
+    this.isGathering = false;
+    this.sendPostponed();
   }
 
   /** Sends what was answered during an outage, before the next pull can bring it again. */
   reconnect(): void {
     this.isOffline = false;
-    for (const [message, answer] of this.postponed) message.respond(answer);
-    this.postponed.clear();
+    this.sendPostponed();
     this.reportProgress();
   }
 
@@ -63,7 +73,12 @@ export class Acks {
     clearTimeout(this.timer);
     this.isOffline = false;
     this.held.clear();
-    this.postponed.clear();
+    this.sendPostponed();
+  }
+
+  sendPostponed(): void {
+    if (this.isOffline) return;
+    for (const [message, answer] of this.postponed.splice(0)) message.respond(answer);
   }
 
   private schedule(): ReturnType<typeof setTimeout> {

@@ -89,6 +89,7 @@ export class StreamDelivery<T> implements Delivery<T> {
 
   #answer(answer: Uint8Array): void {
     this.#acks?.answer(this.#message, answer);
+    this.#acks?.gather();
     this.#acks = undefined;
   }
 }

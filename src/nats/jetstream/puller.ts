@@ -11,6 +11,10 @@ const enum Pull {
   /** What a pull should bring, going by the last one's sizes, and what it may bring at most. */
   Bytes = 1024 * 1024,
   MaxBytes = 2 * 1024 * 1024 + 65536,
+  /** The fewest messages for which requests overlap. */
+  Overlap = 16,
+  /** What a message's subjects and headers are taken to add to its payload. */
+  Overhead = 256,
   /** How long a pull waits at the server for messages, and how much longer for its answer. */
   ExpiresMs = 5000,
   GraceMs = 1000,
@@ -23,22 +27,26 @@ export interface Setback {
   readonly isFinal: boolean;
 }
 
-/** Asks a consumer for messages, one request at a time. */
+/** Asks a consumer for messages, and counts what it has asked for. */
 export class Puller {
   /** Where the requests go. */
   readonly subject: string;
   readonly listener: Listener;
   private readonly inbox: string;
-  /** The number of the latest request, which ends its reply subject. */
+  /** Ends the reply subject of the open requests. A status for earlier ones has another. */
   private serial = 0;
-  /** What that request has yet to bring. */
+  /** What the open requests have yet to bring, and at what count to ask for more. */
   private messagesLeft = 0;
-  private bytesLeft = 0;
-  private received = 0;
-  /** The largest message of the latest request that brought any. */
+  private threshold = 0;
+  /** Whether requests may overlap, which they do not once the server has had too many. */
+  private mayOverlap = true;
+  /** The largest message that has come since the latest request, or else before it. */
   private largest = 0;
+  private isFresh = true;
   private timer: ReturnType<typeof setTimeout> | undefined = undefined;
-  private settle: ((setback?: Setback) => void) | undefined = undefined;
+  /** A setback that `pull` has yet to give. */
+  private setback: Setback | undefined = undefined;
+  private resume: (() => void) | undefined = undefined;
 
   constructor(
     private readonly connection: NatsConnection,
@@ -54,42 +62,60 @@ export class Puller {
     this.listener = new Listener(connection, `${this.inbox}.*`, undefined, hear, onEnd);
   }
 
-  /** Asks for up to `room` messages. Resolves once no more will come, with the reason if it is news. */
-  pull(room: number): Promise<Setback | undefined> {
+  /**
+   * Has up to `room` messages on their way. Resolves when it is time to ask again, with the reason
+   * if the requests failed.
+   */
+  async pull(room: number): Promise<Setback | undefined> {
+    if (this.setback === undefined) {
+      this.request(room);
+      await new Promise<void>((resolve) => (this.resume = resolve));
+    }
+    const { setback } = this;
+    this.setback = undefined;
+    return setback;
+  }
+
+  /** Stops waiting for the open requests. */
+  finish(setback?: Setback): void {
+    clearTimeout(this.timer);
+    this.messagesLeft = 0;
+    this.setback ??= setback;
+    this.resume?.();
+  }
+
+  private request(room: number): void {
     const { max_batch, max_bytes, max_expires } = this.consumer.config;
     const bytes = Math.min(max_bytes || Infinity, Pull.MaxBytes);
-    // The count should end a pull before the bytes do: for a redelivery that does not fit, a 2.9
+    // The count should end a request before the bytes do: for a redelivery that does not fit, a 2.9
     // server waits another `ack_wait`, and repeats the message before it.
     const likely = Math.floor(Math.min(bytes / 2, Pull.Bytes) / this.largest);
-    const batch = Math.max(Math.min(room, likely, max_batch || Infinity, Pull.MaxMessages), 1);
+    const wanted = Math.max(Math.min(room, likely, max_batch || Infinity, Pull.MaxMessages), 1);
+    const batch = wanted - this.messagesLeft;
+    // Asking again halfway keeps the server working while this thread does.
+    const isWorthwhile = this.mayOverlap && batch > 0 && wanted >= Pull.Overlap;
+    this.threshold = isWorthwhile ? wanted >> 1 : 0;
+    if (batch <= 0) return;
+    if (this.messagesLeft === 0) this.serial++;
     const expires = Math.min(max_expires || Infinity, Pull.ExpiresMs * 1e6);
     // A single message is let through whatever its size.
     const request = { batch, max_bytes: batch === 1 ? 0 : bytes, expires };
-    const reply = `${this.inbox}.${++this.serial}`;
+    const reply = `${this.inbox}.${this.serial}`;
     this.connection.publish(this.subject, JSON.stringify(request), { reply });
-    this.messagesLeft = batch;
-    this.bytesLeft = request.max_bytes || Infinity;
-    this.received = 0;
+    this.messagesLeft = wanted;
+    this.isFresh = true;
     this.watch(expires / 1e6 + Pull.GraceMs);
-    return new Promise((resolve) => {
-      this.settle = resolve;
-    });
-  }
-
-  /** Stops waiting for the latest request. */
-  finish(setback?: Setback): void {
-    clearTimeout(this.timer);
-    this.settle?.(setback);
-    this.settle = undefined;
   }
 
   /** A request that is lost gets no answer. A flush tells that from one that is slow to arrive. */
   private watch(ms: number): void {
-    const { serial } = this;
     const giveUp = () => {
-      if (this.serial === serial) this.finish({ text: 'no answer', isFinal: false });
+      if (this.timer !== timer || this.messagesLeft === 0) return;
+      this.finish({ text: 'no answer', isFinal: false });
     };
-    this.timer = setTimeout(() => this.connection.flush().then(giveUp, giveUp), ms);
+    const timer = setTimeout(() => this.connection.flush().then(giveUp, giveUp), ms);
+    clearTimeout(this.timer);
+    this.timer = timer;
   }
 
   private hear(message: Msg): void {
@@ -98,26 +124,34 @@ export class Puller {
       if (message.subject === `${this.inbox}.${this.serial}`) this.hearStatus(message);
       return;
     }
-    // The size as the server counts it. The client's own consumers use this method too.
-    const size = (message as Msg & { size(): number }).size();
-    this.largest = this.received++ === 0 ? size : Math.max(this.largest, size);
-    this.bytesLeft -= size;
+    const size = message.data.length + Pull.Overhead;
+    this.largest = this.isFresh ? size : Math.max(this.largest, size);
+    this.isFresh = false;
     this.onMessage(message);
-    if (--this.messagesLeft === 0 || this.bytesLeft === 0) this.finish();
+    this.count(1);
+  }
+
+  private count(messages: number): void {
+    this.messagesLeft -= messages;
+    if (this.messagesLeft <= 0) this.finish();
+    else if (this.messagesLeft <= this.threshold) this.resume?.();
   }
 
   private hearStatus({ headers }: Msg): void {
     const { code = 0, description = '' } = headers ?? {};
-    if (code < 400) return;
     const reason = code === 503 ? 'no responders' : description.toLowerCase();
-    if (reason.includes('message size exceeds maxbytes')) {
-      this.largest = Math.max(this.largest, this.bytesLeft);
-      this.finish();
-    } else if (code === 404 || code === 408 || reason.includes('batch completed')) {
-      this.finish();
-    } else {
-      const isFinal = code === 400 || /consumer deleted|consumer is push based/.test(reason);
-      this.finish({ text: `${code} ${reason}`, isFinal });
+    if (code < 400) return;
+    const isTooLarge = reason.includes('message size exceeds maxbytes');
+    if (isTooLarge) {
+      const bytesLeft = Number(headers?.get('Nats-Pending-Bytes') || Pull.MaxBytes);
+      this.largest = Math.max(this.largest, bytesLeft);
     }
+    if (isTooLarge || code === 404 || code === 408 || reason.includes('batch completed')) {
+      this.count(Number(headers?.get('Nats-Pending-Messages') || this.messagesLeft));
+      return;
+    }
+    if (reason.includes('maxwaiting')) this.mayOverlap = false;
+    const isFinal = code === 400 || /consumer deleted|consumer is push based/.test(reason);
+    this.finish({ text: `${code} ${reason}`, isFinal });
   }
 }

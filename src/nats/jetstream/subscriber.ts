@@ -52,6 +52,7 @@ export class StreamSubscriber<T> extends Subscriber<T> {
     this.puller.listener.accepted
       .then(() => whenConnected(connection, this.intake))
       .then(() => this.becomeReady());
+    this.puller.listener.onClosing = () => this.acks.sendPostponed();
     this.ended.then(() => this.puller.finish());
     const release = onStatus(connection, (status) => this.hear(status));
     await this.pullAll().catch((error) => {
@@ -82,35 +83,36 @@ export class StreamSubscriber<T> extends Subscriber<T> {
   }
 
   private async pullAll(): Promise<void> {
-    const { connection, intake } = this;
+    const { connection, intake, tx } = this;
     while (!intake.aborted) {
       await this.forwarding;
-      const room = await this.room();
+      await this.whenRoom();
       if (this.acks.isOffline) await whenConnected(connection, intake);
       if (intake.aborted || !this.isUsable) return;
+      // Counted only now, since an earlier request may still be bringing messages.
+      const room = tx.capacity === 0 ? 1 : tx.capacity - tx.length - this.waiting.size;
+      if (room <= 0) continue;
       const setback = await this.puller.pull(room);
       if (setback === undefined) this.setbacks = 0;
       else await this.outlast(setback);
     }
   }
 
-  /** Waits until the channel has room, and returns how much. */
-  private async room(): Promise<number> {
+  private async whenRoom(): Promise<void> {
     const { tx, intake } = this;
     if (tx.capacity === 0) {
       // A receiver that polls would never be seen waiting, so by default one message is kept at hand.
       if (this.options.manualAck) await tx.ready({ signal: intake });
-      return 1;
+      return;
     }
     for (let ms = 1; !intake.aborted; ms *= 2) {
       await tx.ready({ signal: intake });
       // A receiver that is running will make more room than it has so far.
       if (!('transfer' in tx)) await lull(() => tx.length);
-      if (!tx.isFull && tx.length < tx.capacity) break;
+      if (!tx.isFull && tx.length < tx.capacity) return;
       // A topic, a watch or a channel that drops is always ready, at the cost of a message.
       await pause(Math.min(ms, Retry.FullMs), intake);
     }
-    return tx.capacity - tx.length;
   }
 
   /** Waits out a pull that failed, or throws if the consumer is gone. */

@@ -110,3 +110,13 @@ test('with manualAck and topics, the value has the topic', async () => {
   fromNats(nc, 'jobs', tx, { jetstream: js, queue: 'q', topics: true, manualAck: true });
   expect((await rx.recv()).value).toEqual({ topic: 'a', value: 1 });
 });
+
+test('acks that come just before the connection closes reach the server', async () => {
+  const { consume, progress, server } = await filled(range(20));
+  const nc = await server.connect();
+  const { rx } = consume(32, manual, nc);
+  await expect.poll(() => rx.length, soon).toBe(20);
+  for (const _ of range(20)) (await rx.recv()).ack();
+  await nc.close();
+  await expect.poll(progress, soon).toEqual({ delivered: 20, unacked: 0 });
+});

@@ -130,3 +130,22 @@ test('a core publisher leaves in the channel what a stalled link cannot take', a
   await nc.close();
   await expect(task.done).rejects.toMatchObject({ unread: 99 });
 });
+
+test.each(['wait', 'drop-oldest'])(
+  'pulls never overrun a channel that would %s',
+  async (overflow) => {
+    const { nc, js, progress } = await filled(range(3000));
+    const [tx, rx] = mpsc.bounded(64, { overflow });
+    await fromNats(nc, 'jobs', tx, { jetstream: js, queue: 'q' }).ready;
+    expect(await take(rx, 2000)).toEqual(range(2000));
+    await expect.poll(progress, { timeout: 30_000 }).toEqual({ delivered: 2064, unacked: 0 });
+    expect([rx.length, rx.dropped]).toEqual([64, 0]);
+  },
+);
+
+test('messages that turn large in mid-stream come once each, in order', async () => {
+  const texts = range(600).map((id) => `${id}`.padEnd(id % 200 < 180 ? 0 : 300_000));
+  const { consume, progress } = await filled(texts);
+  expect((await take(consume(256).rx, 600)).map(Number)).toEqual(range(600));
+  await expect.poll(progress, { timeout: 30_000 }).toEqual({ delivered: 600, unacked: 0 });
+});
