@@ -82,6 +82,7 @@ class Remote extends Client {
           this.listening ??= replies.values({ preventClose: true });
           const next = await this.listening.next();
           if (!next.done) this.settle(next.value);
+          if (!next.done && replies.isEmpty) continue;
         }
         for (const reply of replies.tryRecvMany(Listen.Batch)) this.settle(reply);
       }

@@ -41,8 +41,8 @@ class Dispatcher implements Outcomes {
   private middleware: Middleware[] | undefined = undefined;
   private readonly forAny = new Listeners('', this);
   private readonly counts: Map<string, Omit<NamedEventMetrics, 'listeners'>> | undefined;
-  /** Whether an emit has nothing to do but call the listeners of its name. */
-  private isPlain = true;
+  /** Whether an emit need only call its name's listeners. V8 folds it away if it is set just once. */
+  private isPlain: boolean;
   private added = 0;
   private dispatched = 0;
   private blocked = 0;
@@ -53,7 +53,7 @@ class Dispatcher implements Outcomes {
     countByName: boolean,
   ) {
     this.counts = countByName ? new Map() : undefined;
-    this.review();
+    this.isPlain = !countByName;
   }
 
   on(name: string, listener: Listener['call'], options: ListenOptions = {}): Subscription {
