@@ -1,5 +1,5 @@
 import { ClosedError } from './errors.js';
-import { holdWakes, type Line, releaseWakes } from './line.js';
+import { holdingWakes, type Line } from './line.js';
 import type { Meeting } from './meeting.js';
 import { Nothing, Operation } from './operation.js';
 import { checkWait } from './options.js';
@@ -63,7 +63,7 @@ export abstract class Handle implements Endpoint {
   abstract closedError(): ClosedError;
   /** A line to be woken whenever `isFinished` may have turned true. */
   protected abstract closureLine(): Line;
-  /** Gives up this handle's place in the channel. Called at most once. */
+  /** Gives up this handle's place in the channel. If it throws, the handle still has it. */
   protected abstract leave(closure: Closure): void;
 
   get meeting(): Meeting | undefined {
@@ -124,20 +124,22 @@ export abstract class Handle implements Endpoint {
     if (this.isFinished) throw this.closedError();
   }
 
-  /** Fails this handle's pending and future calls with `refusal`, then runs `leave`. */
+  /** Fails this handle's pending and future calls with `refusal`, then runs `leave`, which may fail. */
   giveUp<R>(refusal: () => ClosedError, leave: () => R): R {
-    const held = holdWakes();
-    try {
+    return holdingWakes(() => {
       if (this.waiting > 0) {
         const own = this.line.find((operation) => operation.handle === this, this.waiting);
         for (const operation of own) operation.wait?.cancel(refusal(), operation);
       }
+      this.whenClosed?.operation.line.wake();
       this.refusal = refusal;
-      this.whenClosed?.operation.attempt();
-      return leave();
-    } finally {
-      if (held) releaseWakes();
-    }
+      try {
+        return leave();
+      } catch (error) {
+        this.refusal = undefined;
+        throw error;
+      }
+    });
   }
 
   /** Whether a new call may go ahead: no earlier one is left waiting, once those have had a try. */

@@ -1,7 +1,6 @@
-// Ways to let a little time pass, and what the choice between them depends on.
+// Ways to let a little time pass.
 
 let word: Int32Array | undefined;
-let cores: number | undefined;
 let mayBlock: boolean | undefined;
 
 /** A word that no other thread knows. */
@@ -38,20 +37,4 @@ export function canBlock(): boolean {
     }
   }
   return mayBlock;
-}
-
-/** How many threads can run at once. */
-export function coreCount(): number {
-  cores ??= countCores() ?? Infinity;
-  return cores;
-}
-
-function countCores(): number | undefined {
-  const { navigator, process } = globalThis as Partial<typeof globalThis> & {
-    navigator?: { hardwareConcurrency?: number };
-  };
-  // Node 20 has no `navigator`.
-  return (
-    navigator?.hardwareConcurrency ?? process?.getBuiltinModule?.('node:os').availableParallelism()
-  );
 }

@@ -98,12 +98,10 @@ export class AsyncValues<T> extends Values<T> implements AsyncIterableIterator<T
       if (!isEmpty(value)) {
         return mayGoOn() ? Promise.resolve({ done: false, value }) : later({ done: false, value });
       }
+      return new NextWait(this, new Next(this.receiver, this), this.options).run();
     } catch (error) {
       return this.endAsync(error);
     }
-    const wait = new NextWait(this, new Next(this.receiver, this), this.options);
-    wait.start();
-    return wait.promise;
   }
 
   async return(): Promise<IteratorResult<T>> {
@@ -140,17 +138,13 @@ class Next<T> extends Operation<IteratorResult<T>> {
 class NextWait<T> extends AsyncWait<IteratorResult<T>> {
   constructor(
     private readonly owner: Values<T>,
-    private readonly next: Next<T>,
+    next: Next<T>,
     options: WaitOptions | undefined,
   ) {
     super([next], options);
   }
 
-  protected override reject(error: unknown): void {
-    try {
-      this.resolve(this.owner.end(error), this.next);
-    } catch {
-      super.reject(error, this.next);
-    }
+  protected override result(): IteratorResult<T> {
+    return this.hasFailed ? this.owner.end(this.outcome) : super.result();
   }
 }

@@ -75,13 +75,15 @@ export class Commitment {
   /** Ends the commitment. Returns its operation if a partner had completed it. */
   withdraw(): Operation | undefined {
     const { standing } = this;
+    const isMet = standing !== null && meetingOf(standing).withdraw();
     this.standing = null;
-    if (standing === null || !meetingOf(standing).withdraw()) return;
+    if (!isMet) return;
     standing.met();
     return standing;
   }
 
   end(): void {
+    this.withdraw();
     for (const meeting of this.interested) meeting.showInterest(false);
   }
 

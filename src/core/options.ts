@@ -21,7 +21,7 @@ export function checkOptions(options: unknown): void {
   throw new TypeError(`options must be an object, not ${show(options)}`);
 }
 
-const CHANNEL_OPTIONS = ['overflow', 'codec', 'maxMessageBytes', 'bytes', 'handles'];
+const CHANNEL_OPTIONS = ['overflow', 'codec', 'maxMessageBytes', 'bytes', 'handles', 'wait'];
 
 /** Checks a constructor's `options`. Returns their policy: one of `allowed`, the first by default. */
 export function checkOverflow(
@@ -35,10 +35,15 @@ export function checkOverflow(
       `${show(stray)} is not one of a channel's options: ${CHANNEL_OPTIONS.join(', ')}`,
     );
   }
-  const overflow = options?.overflow ?? allowed[0];
-  if (allowed.includes(overflow)) return overflow;
+  return checkChoice('overflow', options?.overflow, allowed);
+}
+
+/** Returns `value` if it is one of `allowed`, and the first of those if it is absent. */
+export function checkChoice<T>(name: string, value: T | undefined, allowed: readonly T[]): T {
+  const choice = value ?? allowed[0];
+  if (allowed.includes(choice)) return choice;
   const choices = allowed.map(show).join(' or ');
-  throw new RangeError(`overflow must be ${choices} on this channel, not ${show(overflow)}`);
+  throw new RangeError(`${name} must be ${choices} on this channel, not ${show(choice)}`);
 }
 
 /** Throws unless `ms` is a duration. `Infinity` is one. */

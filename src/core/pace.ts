@@ -1,10 +1,12 @@
+import { afterMicrotasks, afterTurn } from './turn.js';
+
 // Promises that are always ready run as microtasks, which keep timers and I/O waiting for ever. So
-// every so often a probe goes through the event loop. If it has not come back after a time slice,
-// the loop is starved, and results are held back, in order, until it does. A program that is not
-// starving its loop is never delayed.
+// every so often a probe goes through the event loop. If results have flowed for a time slice and it
+// has not come back, the loop is starved, and they are held back, in order, until it does.
 //
-// The probe is a MessageChannel because fake timers leave those alone. Each probe has its own, since
-// Node delivers up to a thousand messages of one port before it looks at timers again.
+// A probe also waits behind the loop's own work, such as many reads of a socket. Holding a receiver
+// back then would only let its channel fill up. So a run of results that ends by itself starts the
+// slice afresh.
 
 const enum Pace {
   /** The longest that results flow while a probe is out. */
@@ -22,6 +24,10 @@ const enum Pace {
   MaxRestStride = 2,
   /** Readings that count as a slice, should the clock be a frozen fake. */
   SliceReadings = 16384,
+  /** A run has ended once the microtasks have run out this often with no result between. */
+  QuietRounds = 8,
+  /** The most runs that get a slice of their own while one probe is out. */
+  Runs = 64,
 }
 
 /** The real clock, taken before a test can replace it. */
@@ -30,13 +36,29 @@ export const now: () => number = /* @__PURE__ */ performance.now.bind(performanc
 const DONE = /* @__PURE__ */ Promise.resolve();
 
 // Fields, because a fractional module variable is allocated anew each time it is set.
-const pace = { credit: 1, stride: 1, readAt: 0, probedAt: 0, readings: 0, isProbing: false };
+const pace = { credit: 1, stride: 1, readAt: 0, startedAt: 0, readings: 0 };
+let isProbing = false;
+/** Whether the next result is the first of a run, and how many runs the probe has waited behind. */
+let isFresh = false;
+let runs = 0;
+let isListening = false;
 /** The results being held back, while the loop is starved. */
 let held: (() => void)[] | null = null;
 
-/** Whether a result may be given now. If not, it must be given by `later`. */
+/** Whether a result may be given now. If not, it must be given by `later`. It never throws. */
 export function mayGoOn(): boolean {
-  return --pace.credit > 0 || readClock();
+  if (--pace.credit > 0) return true;
+  try {
+    return readClock();
+  } catch {
+    return held === null;
+  }
+}
+
+/** Says that the event loop has just turned, which saves finding out. */
+export function hasTurned(): void {
+  isFresh = true;
+  pace.credit = 0;
 }
 
 function readClock(): boolean {
@@ -44,44 +66,54 @@ function readClock(): boolean {
   if (held !== null) return false;
   const time = now();
   const isBrisk = time - pace.readAt < Pace.BriskMs;
-  const elapsed = Math.abs(time - pace.probedAt);
+  if (isFresh) startSlice(time);
+  const elapsed = Math.abs(time - pace.startedAt);
   pace.readAt = time;
   pace.readings++;
-  if (!pace.isProbing) {
+  if (!isProbing) {
     if (elapsed >= Pace.RestMs || pace.readings > Pace.RestReadings) probe(time);
   } else if (elapsed >= Pace.SliceMs || pace.readings > Pace.SliceReadings) {
     held = [];
     return false;
+  } else if (!isListening && runs < Pace.Runs) {
+    listen(Pace.QuietRounds);
   }
-  const maxStride = pace.isProbing ? Pace.MaxStride : Pace.MaxRestStride;
+  const maxStride = isProbing ? Pace.MaxStride : Pace.MaxRestStride;
   pace.credit = pace.stride = isBrisk ? Math.min(pace.stride * 2, maxStride) : 1;
   return true;
 }
 
-function probe(time: number): void {
-  pace.isProbing = true;
-  pace.probedAt = time;
+function startSlice(time: number): void {
+  isFresh = false;
+  pace.startedAt = time;
   pace.readings = 0;
-  if (typeof MessageChannel === 'undefined') {
-    setTimeout(resume);
-    return;
-  }
-  const { port1, port2 } = new MessageChannel();
-  const onMessage = (): void => {
-    port1.close();
-    resume();
-  };
-  // For `onmessage` Node makes an event, and loads its whole HTTP client to get the class.
-  if (port1.on === undefined) Object.assign(port1, { onmessage: onMessage });
-  else port1.on('message', onMessage);
-  port2.postMessage(0);
+}
+
+function probe(time: number): void {
+  startSlice(time);
+  afterTurn(resume);
+  isProbing = true;
+}
+
+/** Waits for the run to end, which it has if `rounds` pass with no result. */
+function listen(rounds: number): void {
+  const { credit, readings } = pace;
+  afterMicrotasks(() => {
+    isListening = false;
+    if (!isProbing || held !== null) return;
+    if (credit !== pace.credit || readings !== pace.readings) return listen(Pace.QuietRounds);
+    if (rounds > 1) return listen(rounds - 1);
+    runs++;
+    hasTurned();
+  });
+  isListening = true;
 }
 
 function resume(): void {
   const results = held;
   held = null;
-  pace.isProbing = false;
-  pace.credit = pace.readings = 0;
+  isProbing = isListening = false;
+  runs = pace.credit = pace.readings = 0;
   if (results !== null) for (const release of results) release();
 }
 

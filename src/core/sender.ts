@@ -1,6 +1,6 @@
 import { ChannelError, ClosedError, EncodeError } from './errors.js';
 import { Handle } from './handle.js';
-import { holdWakes, releaseWakes } from './line.js';
+import { holdingWakes } from './line.js';
 import { Operation, Readiness } from './operation.js';
 import { checkBlock, checkWait, show } from './options.js';
 import { done, rejected } from './pace.js';
@@ -20,7 +20,10 @@ export abstract class BaseSender<T> extends Handle implements Sender<T> {
 
   /** Adds values from `from` on, and returns how many. Throws only if it added none. */
   pushRun(values: ArrayLike<T>, from: number): number {
-    return this.push(checked(values[from])) ? 1 : 0;
+    const value = checked(values[from]);
+    // A getter or a proxy may have closed this handle.
+    this.assertOpen();
+    return this.push(value) ? 1 : 0;
   }
 
   /** False if `push` would certainly find no room for `size` bytes. This saves encoding anew. */
@@ -51,11 +54,10 @@ export abstract class BaseSender<T> extends Handle implements Sender<T> {
   send(value: T, options?: WaitOptions): Promise<void> {
     try {
       if (options !== undefined) checkWait(options);
-      if (this.trySend(value)) return done();
+      return this.trySend(value) ? done() : waitAsync(new Send(this, [value]), options);
     } catch (error) {
       return rejected(withUnsent(error, [value]));
     }
-    return waitAsync(new Send(this, [value]), options);
   }
 
   sendSync(value: T, options?: BlockOptions): void {
@@ -152,27 +154,27 @@ export class Send<T> extends Operation<void> {
 
   /** Sends what fits, outside the line, and says whether that was all. */
   tryNow(options?: WaitOptions): boolean {
-    let held = false;
     try {
       if (options !== undefined) checkWait(options);
       const isMyTurn = this.sender.isMyTurn();
       if (this.count === 0 && this.sender.isClosed) throw this.sender.closedError();
       if (!isMyTurn) return this.count === 0;
       // Receivers wake once the batch is in, so that one who takes many gets many.
-      held = holdWakes();
-      return this.step() !== EMPTY;
+      return holdingWakes(stepOf, this) !== EMPTY;
     } catch (error) {
       this.explain(error);
       throw error;
-    } finally {
-      if (held) releaseWakes();
     }
   }
 
   override explain(error: unknown): void {
     if (!(error instanceof ChannelError)) return;
-    // A `select` gathers the values of all its arms.
-    error.unsent = error.unsent.concat(Array.prototype.slice.call(this.values, this.sent));
+    try {
+      // A `select` gathers the values of all its arms.
+      error.unsent = error.unsent.concat(Array.prototype.slice.call(this.values, this.sent));
+    } catch {
+      // Values that can no longer be read cannot be given back, and the first error stands.
+    }
   }
 
   override get offered(): unknown {
@@ -183,4 +185,8 @@ export class Send<T> extends Operation<void> {
     this.sent++;
     this.stalledAt = -1;
   }
+}
+
+function stepOf(operation: Operation): unknown {
+  return operation.step();
 }

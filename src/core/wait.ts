@@ -1,52 +1,60 @@
 import { unwatchAbort, watchAbort } from './abort.js';
 import { DeadlockError, TimeoutError } from './errors.js';
-import { holdWakes, releaseWakes } from './line.js';
+import { holdingWakes } from './line.js';
 import { Commitment } from './meeting.js';
 import type { Operation } from './operation.js';
 import { abortError } from './options.js';
 import { settle } from './pace.js';
+import { defer, needStack } from './stack.js';
 import { Timer } from './timer.js';
 import { type BlockOptions, EMPTY, type WaitOptions } from './types.js';
 
 /**
  * A call that could not finish at once: one operation, or one for each arm of a `select`. It ends
- * exactly once, in the same synchronous step in which an operation takes effect or all are removed.
+ * exactly once. Its outcome is written down in the step in which an operation takes effect or fails,
+ * and the rest, which can be repeated, follows in `finish`.
  */
 export abstract class Wait {
-  private isOver = false;
+  isOver = false;
+  hasFailed = false;
+  /** The result or the error, and the operation that it concerns, unless that is the whole call. */
+  outcome: unknown = undefined;
+  protected decider: Operation | undefined = undefined;
   /** Set while an operation runs. It may run a getter or a codec, and they may do anything. */
   private isBusy = false;
-  /** A cancellation that came while busy. */
-  private interruption: unknown;
+  private isExplained = false;
+  /** A cancellation that has yet to be carried out. */
+  private interruption: { error: unknown; operation: Operation | undefined } | undefined;
   private commitment: Commitment | undefined;
 
   constructor(private readonly operations: Operation[]) {}
 
-  protected abstract resolve(result: unknown, operation: Operation): void;
-  protected abstract reject(error: unknown, operation: Operation | undefined): void;
+  /** Tells the caller of the outcome, once no operation is in a line. */
+  protected deliver(): void {}
 
   /** Puts the operations in their lines, and tries those that are first. */
   start(): void {
-    const held = holdWakes();
-    let meets = false;
-    for (const operation of this.operations) {
-      operation.wait = this;
-      operation.handle.waiting++;
-      operation.line.add(operation);
-      meets ||= isAtMeeting(operation);
-    }
-    if (meets) this.commitment = new Commitment(this.operations.filter(isAtMeeting));
-    if (held) releaseWakes();
+    holdingWakes(Wait.join, this);
   }
 
   attempt(operation: Operation): void {
-    if (this.isBusy || this.commitment?.isQuiet(operation)) return;
-    this.isBusy = true;
-    this.step(this.commitment?.withdraw() ?? operation);
-    const failure = this.isOver ? undefined : this.commitment?.stand();
-    if (failure !== undefined) this.fail(failure[1], failure[0]);
-    this.isBusy = false;
-    if (this.interruption !== undefined) this.cancel(this.interruption);
+    if (this.isBusy) return;
+    if (!this.isOver && !this.commitment?.isQuiet(operation)) {
+      this.isBusy = true;
+      try {
+        this.step(this.commitment?.withdraw() ?? operation);
+        const failure = this.isOver ? undefined : this.commitment?.stand();
+        if (failure !== undefined) this.fail(failure[1], failure[0]);
+      } finally {
+        this.isBusy = false;
+      }
+    }
+    if (!this.isOver && this.interruption === undefined) return;
+    try {
+      this.finish();
+    } catch {
+      defer(this.finishLate.bind(this));
+    }
   }
 
   /**
@@ -54,14 +62,34 @@ export abstract class Wait {
    * has completed the call in the meantime, it succeeds after all.
    */
   cancel(error: unknown, operation?: Operation): void {
-    if (this.isBusy) {
-      this.interruption ??= error;
-    } else if (!this.isOver) {
-      const held = holdWakes();
-      const met = this.commitment?.withdraw();
-      if (met !== undefined) this.step(met);
-      if (!this.isOver) this.fail(error, operation);
-      if (held) releaseWakes();
+    this.interruption ??= { error, operation };
+    if (this.isBusy) return;
+    try {
+      holdingWakes(() => this.finish());
+    } catch {
+      defer(this.finishLate.bind(this));
+    }
+  }
+
+  /** The part of `start` that subclasses add to. If it throws, the call fails with that. */
+  protected enter(): void {
+    if (this.operations.some(isAtMeeting)) {
+      this.commitment = new Commitment(this.operations.filter(isAtMeeting));
+    }
+    for (const operation of this.operations) {
+      operation.line.add(operation);
+      operation.wait = this;
+      operation.handle.waiting++;
+    }
+  }
+
+  private static join(wait: Wait): void {
+    try {
+      wait.enter();
+    } catch (error) {
+      wait.isOver = wait.hasFailed = true;
+      wait.outcome = error;
+      defer(wait.finishLate.bind(wait));
     }
   }
 
@@ -70,28 +98,45 @@ export abstract class Wait {
     try {
       result = operation.step();
     } catch (error) {
+      // Whoever woke this call may be short of stack. That is not its fault, so it is tried again.
+      if (error instanceof RangeError) needStack();
       this.fail(error, operation);
       return;
     }
     if (result === EMPTY) return;
-    this.end();
-    this.resolve(result, operation);
+    this.isOver = true;
+    this.outcome = result;
+    this.decider = operation;
   }
 
   private fail(error: unknown, operation: Operation | undefined): void {
-    this.end();
-    for (const each of this.operations) each.explain(error);
-    this.reject(error, operation);
+    this.isOver = this.hasFailed = true;
+    this.outcome = error;
+    this.decider = operation;
   }
 
-  protected end(): void {
-    this.isOver = true;
+  private finish(): void {
+    if (!this.isOver) {
+      const met = this.commitment?.withdraw();
+      if (met !== undefined) this.step(met);
+      if (!this.isOver) this.fail(this.interruption?.error, this.interruption?.operation);
+    }
     this.commitment?.end();
     for (const operation of this.operations) {
+      if (operation.wait === null) continue;
+      operation.line.remove(operation);
       operation.wait = null;
       operation.handle.waiting--;
-      operation.line.remove(operation);
     }
+    if (this.hasFailed && !this.isExplained) {
+      this.isExplained = true;
+      for (const each of this.operations) each.explain(this.outcome);
+    }
+    this.deliver();
+  }
+
+  private finishLate(): void {
+    holdingWakes(() => this.finish());
   }
 }
 
@@ -101,60 +146,63 @@ function isAtMeeting({ handle, line, isObserver }: Operation): boolean {
 
 /** A wait that settles a promise, and that a signal or a timeout can end. */
 export class AsyncWait<R> extends Wait {
-  readonly promise: Promise<R>;
-  private onResult!: (result: R) => void;
+  private onResult: ((result: R) => void) | undefined;
   private onError!: (error: unknown) => void;
-  private readonly signal: AbortSignal | undefined;
-  private readonly timer: Timer | undefined;
+  private signal: AbortSignal | undefined = undefined;
+  private timer: Timer | undefined = undefined;
 
   /** `options` have passed `checkWait`. */
-  constructor(operations: Operation[], options: WaitOptions | undefined) {
+  constructor(
+    operations: Operation[],
+    private readonly options: WaitOptions | undefined,
+  ) {
     super(operations);
-    this.promise = new Promise((resolve, reject) => {
+  }
+
+  /** Starts the wait. If that throws, the promise is rejected, and no operation is in a line. */
+  run(): Promise<R> {
+    return new Promise((resolve, reject) => {
       this.onResult = resolve;
       this.onError = reject;
+      this.start();
     });
-    const timeout = options?.timeout ?? Infinity;
-    this.signal = options?.signal;
-    this.timer =
-      timeout === Infinity ? undefined : new Timer(timeout, () => this.cancel(timedOut(timeout)));
-    if (this.signal !== undefined) watchAbort(this.signal, this);
   }
 
-  override start(): void {
-    super.start();
-    // A getter on the value may have aborted the signal since it was checked.
-    if (this.signal?.aborted) this.cancel(abortError(this.signal));
+  /** What the promise resolves with. If this throws, it rejects with that. */
+  protected result(): R {
+    if (this.hasFailed) throw this.outcome;
+    return this.outcome as R;
   }
 
-  protected resolve(result: unknown, _operation: Operation): void {
-    settle(this.onResult, result as R);
+  protected override enter(): void {
+    if (this.options !== undefined) {
+      const { signal, timeout = Infinity } = this.options;
+      // A getter on the value may have aborted the signal since it was checked.
+      if (signal?.aborted) throw abortError(signal);
+      this.signal = signal;
+      if (signal !== undefined) watchAbort(signal, this);
+      if (timeout < Infinity) this.timer = new Timer(timeout, () => this.cancel(timedOut(timeout)));
+    }
+    super.enter();
   }
 
-  protected reject(error: unknown, _operation: Operation | undefined): void {
-    settle(this.onError, error);
-  }
-
-  protected override end(): void {
-    super.end();
+  protected override deliver(): void {
+    const { onResult } = this;
+    if (onResult === undefined) return;
+    try {
+      settle(onResult, this.result());
+    } catch (error) {
+      // Unless the call itself failed, this is an overflow, and the result is still to be given.
+      if (!this.hasFailed) throw error;
+      settle(this.onError, error);
+    }
+    this.onResult = undefined;
     this.timer?.clear();
     if (this.signal !== undefined) unwatchAbort(this.signal, this);
   }
 }
 
-class BlockingWait extends Wait {
-  outcome: unknown;
-  hasFailed = false;
-
-  protected resolve(result: unknown): void {
-    this.outcome = result;
-  }
-
-  protected reject(error: unknown): void {
-    this.outcome = error;
-    this.hasFailed = true;
-  }
-}
+class BlockingWait extends Wait {}
 
 function timedOut(timeout: number): TimeoutError {
   return new TimeoutError(`The call timed out after ${timeout} ms`);
@@ -162,9 +210,7 @@ function timedOut(timeout: number): TimeoutError {
 
 /** Runs `operation` to its end, asynchronously. */
 export function waitAsync<R>(operation: Operation<R>, options?: WaitOptions): Promise<R> {
-  const wait = new AsyncWait<R>([operation], options);
-  wait.start();
-  return wait.promise;
+  return new AsyncWait<R>([operation], options).run();
 }
 
 /** Runs `operation` to its end, blocking. `instead` is the async method to suggest if it cannot. */
@@ -176,13 +222,21 @@ export function waitSync<R>(
   const wait = new BlockingWait([operation]);
   const timeout = options?.timeout ?? Infinity;
   wait.start();
-  if (operation.wait !== null) {
-    const obstacle = operation.line.block(operation, timeout);
+  try {
+    const obstacle = wait.isOver ? undefined : operation.line.block(operation, timeout);
     if (obstacle !== undefined) {
       wait.cancel(new DeadlockError(`Cannot block: ${obstacle}. Use ${instead} instead`));
-    } else if (operation.wait !== null) {
+    } else if (!wait.isOver) {
       wait.cancel(timedOut(timeout));
     }
+    if (!wait.isOver) throw new RangeError('Maximum call stack size exceeded');
+  } catch (error) {
+    // The caller is about to go, so the operation must not take effect from here on.
+    if (!wait.isOver) {
+      wait.isOver = wait.hasFailed = true;
+      wait.outcome = error;
+    }
+    defer(() => wait.cancel(error));
   }
   if (wait.hasFailed) throw wait.outcome;
   return wait.outcome as R;

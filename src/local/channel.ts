@@ -1,11 +1,11 @@
 import type { ClosedError } from '../core/errors.js';
 import { type Closure, channelClosed } from '../core/handle.js';
-import { Line } from '../core/line.js';
+import { holdingWakes, Line } from '../core/line.js';
 import { checkInteger } from '../core/options.js';
 import { BaseReceiver } from '../core/receiver.js';
 import { BaseSender } from '../core/sender.js';
 import { EMPTY, type Overflow } from '../core/types.js';
-import { MAX_LENGTH } from './ring.js';
+import { MAX_LENGTH, type Ring } from './ring.js';
 
 /** Options for a bounded channel in one thread. */
 export interface LocalOptions {
@@ -41,10 +41,12 @@ export abstract class LocalChannel {
 
   seal(): void {
     if (this.isSealed) return;
-    this.isSealed = true;
-    this.sendLine.wake();
-    this.wakeReceivers();
-    this.closureLine?.wake();
+    holdingWakes(() => {
+      this.sendLine.wake();
+      this.wakeReceivers();
+      this.closureLine?.wake();
+      this.isSealed = true;
+    });
   }
 
   /** What `push` throws once the channel is sealed. */
@@ -58,10 +60,18 @@ export abstract class LocalChannel {
     return EMPTY;
   }
 
-  /** Call after taking a value. */
-  taken(): void {
-    if (this.sendLine.first !== null) this.sendLine.wake();
-    if (this.isSealed === true) this.closureLine?.wake();
+  /** Takes the first value of `ring`, and wakes whoever waits for that. */
+  takeFrom<T>(ring: Ring<T>): T {
+    const isAwaited = this.sendLine.first !== null || this.isSealed === true;
+    return isAwaited ? this.takeWaking(ring) : ring.shift();
+  }
+
+  private takeWaking<T>(ring: Ring<T>): T {
+    return holdingWakes(() => {
+      this.sendLine.wake();
+      if (this.isSealed) this.closureLine?.wake();
+      return ring.shift();
+    });
   }
 }
 
@@ -100,8 +110,9 @@ export abstract class LocalSender<T, C extends LocalChannel> extends BaseSender<
   }
 
   protected leave(closure: Closure): void {
+    if (this.channel.senders === 1) this.channel.seal();
     this.channel.senderClosure ??= closure;
-    if (--this.channel.senders === 0) this.channel.seal();
+    this.channel.senders--;
   }
 }
 
@@ -115,7 +126,7 @@ export abstract class LocalReceiver<T, C extends LocalChannel> extends BaseRecei
   }
 
   /** Lets go of the values that only this receiver could still have taken. */
-  protected abstract discard(): void;
+  protected abstract discard(isLast: boolean): void;
 
   get capacity(): number {
     return this.channel.capacity;
@@ -142,9 +153,11 @@ export abstract class LocalReceiver<T, C extends LocalChannel> extends BaseRecei
   }
 
   protected leave(closure: Closure): void {
+    const isLast = this.channel.receivers === 1;
+    if (isLast) this.channel.seal();
+    this.discard(isLast);
     this.channel.receiverClosure ??= closure;
-    if (--this.channel.receivers === 0) this.channel.seal();
-    this.discard();
+    this.channel.receivers--;
   }
 }
 

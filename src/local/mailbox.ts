@@ -1,4 +1,4 @@
-import { holdWakes, Line, releaseWakes } from '../core/line.js';
+import { holdingWakes, Line } from '../core/line.js';
 import type { EMPTY, Overflow } from '../core/types.js';
 import { LocalChannel, LocalReceiver } from './channel.js';
 import { Ring } from './ring.js';
@@ -32,11 +32,11 @@ export class Mailboxes<T, M extends Mailbox<T> = Mailbox<T>> extends LocalChanne
   /** Offers `value` to each of `mailboxes`, and returns how many took it. */
   deliver(value: T, mailboxes: Iterable<M>): number {
     // A receiver that woke midway could send again, and reach later mailboxes ahead of this value.
-    const held = holdWakes();
-    let taken = 0;
-    for (const mailbox of mailboxes) if (mailbox.put(value)) taken++;
-    if (held) releaseWakes();
-    return taken;
+    return holdingWakes(() => {
+      let taken = 0;
+      for (const mailbox of mailboxes) if (mailbox.put(value)) taken++;
+      return taken;
+    });
   }
 
   protected wakeReceivers(): void {
@@ -65,35 +65,43 @@ export class Mailbox<T> extends LocalReceiver<T, Mailboxes<T>> {
     return this.missed;
   }
 
-  /** Adds `value`, or applies a dropping policy. Returns whether `value` went in. */
+  /** Adds `value`, or applies a dropping policy. Returns whether it went in. Wake-ups must be held. */
   put(value: T): boolean {
     const { channel, ring } = this;
-    if (ring.length === channel.capacity) {
+    const wasFull = ring.length === channel.capacity;
+    if (wasFull) {
       this.missed++;
       if (channel.overflow !== 'drop-oldest') return false;
-      ring.shift();
-    } else if (ring.length + 1 === channel.capacity) {
-      channel.fullCount++;
     }
-    ring.push(value);
     this.line.wake();
+    if (wasFull) ring.shift();
+    ring.push(value);
+    if (!wasFull && ring.length === channel.capacity) channel.fullCount++;
     return true;
   }
 
   pop(): T | typeof EMPTY {
     const { channel, ring } = this;
     if (ring.length === 0) return channel.nothing();
-    if (ring.length === channel.capacity) channel.fullCount--;
-    const value = ring.shift();
-    channel.taken();
-    return value;
+    if (ring.length < channel.capacity) return channel.takeFrom(ring);
+    return this.takeFromFull();
   }
 
-  protected discard(): void {
-    if (this.isFull) this.channel.fullCount--;
+  private takeFromFull(): T {
+    return holdingWakes(() => {
+      const value = this.channel.takeFrom(this.ring);
+      this.channel.fullCount--;
+      return value;
+    });
+  }
+
+  /** Wake-ups must be held. */
+  protected discard(_isLast: boolean): void {
+    const { channel, isFull } = this;
+    channel.sendLine.wake();
     this.ring.clear();
-    this.channel.all.delete(this);
-    this.channel.idle?.delete(this);
-    this.channel.sendLine.wake();
+    if (isFull) channel.fullCount--;
+    channel.all.delete(this);
+    channel.idle?.delete(this);
   }
 }

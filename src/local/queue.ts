@@ -1,4 +1,4 @@
-import { Line } from '../core/line.js';
+import { holdingWakes, Line } from '../core/line.js';
 import { type EMPTY, isEmpty, type Overflow } from '../core/types.js';
 import { LocalChannel, LocalReceiver, LocalSender } from './channel.js';
 import { Ring } from './ring.js';
@@ -33,6 +33,14 @@ export class Queue<T> extends LocalChannel {
     return this.ring.length > 0;
   }
 
+  /** Adds `value`, for which a receiver is waiting. */
+  putWaking(value: T): void {
+    holdingWakes(() => {
+      this.receiveLine.wake();
+      this.ring.push(value);
+    });
+  }
+
   /** What `push` does when there is no room. */
   whenFull(value: T): boolean {
     if (this.overflow === 'wait') return false;
@@ -62,8 +70,8 @@ export class QueueSender<T> extends LocalSender<T, Queue<T>> {
     if (!isClear || channel.isSealed === true || channel.ring.length >= channel.capacity) {
       return this.trySendInFull(value);
     }
-    channel.ring.push(value);
-    if (channel.receiveLine.first !== null) channel.receiveLine.wake();
+    if (channel.receiveLine.first === null) channel.ring.push(value);
+    else channel.putWaking(value);
     return true;
   }
 
@@ -71,8 +79,8 @@ export class QueueSender<T> extends LocalSender<T, Queue<T>> {
     const { channel } = this;
     if (channel.isSealed) throw channel.refusal();
     if (channel.ring.length >= channel.capacity) return channel.whenFull(value);
-    channel.ring.push(value);
-    if (channel.receiveLine.first !== null) channel.receiveLine.wake();
+    if (channel.receiveLine.first === null) channel.ring.push(value);
+    else channel.putWaking(value);
     return true;
   }
 }
@@ -106,24 +114,20 @@ export class QueueReceiver<T> extends LocalReceiver<T, Queue<T>> {
     if (this.refusal !== undefined || this.line.first !== null || channel.ring.length === 0) {
       return this.tryRecvInFull();
     }
-    const value = channel.ring.shift();
-    channel.taken();
-    return value;
+    return channel.takeFrom(channel.ring);
   }
 
   pop(): T | typeof EMPTY {
     const { channel } = this;
     if (channel.ring.length === 0) return channel.whenEmpty();
-    const value = channel.ring.shift();
-    channel.taken();
-    return value;
+    return channel.takeFrom(channel.ring);
   }
 
   protected override hasValue(): boolean {
     return this.channel.hasValue;
   }
 
-  protected discard(): void {
-    if (this.channel.receivers === 0) this.channel.ring.clear();
+  protected discard(isLast: boolean): void {
+    if (isLast) this.channel.ring.clear();
   }
 }

@@ -1,5 +1,6 @@
-import { holdWakes, type Line, releaseWakes } from '../core/line.js';
+import { holdingWakes, type Line } from '../core/line.js';
 import { checkOverflow } from '../core/options.js';
+import { defer } from '../core/stack.js';
 import { EMPTY } from '../core/types.js';
 import { checkCapacity, type LocalOptions } from './channel.js';
 import { Queue } from './queue.js';
@@ -29,31 +30,41 @@ class Rendezvous<T> extends Queue<T> {
 
   override whenFull(value: T): boolean {
     if (this.hand !== EMPTY || this.caller === 'sender') return false;
+    if (this.caller === undefined)
+      return this.exchange('sender', this.receiveLine, value) === EMPTY;
     this.hand = value;
-    return this.caller === 'receiver' || this.exchange('sender', this.receiveLine) === EMPTY;
+    return true;
   }
 
   override whenEmpty(): T | typeof EMPTY {
     if (this.caller === 'receiver') return EMPTY;
     if (this.caller === 'sender') return this.takeHand();
-    return this.isSealed ? this.nothing() : this.exchange('receiver', this.sendLine);
+    return this.isSealed ? this.nothing() : this.exchange('receiver', this.sendLine, EMPTY);
   }
 
   /** Tries the operations in `line` until one fills or empties the hand. Returns what is in it. */
-  private exchange(caller: 'sender' | 'receiver', line: Line): T | typeof EMPTY {
-    const held = holdWakes();
-    const wasEmpty = this.hand === EMPTY;
-    this.caller = caller;
-    let each = line.first;
-    while (each !== null && !each.isObserver && (this.hand === EMPTY) === wasEmpty) {
-      // An operation stays without exchanging only if it is an arm of the `select` that is calling.
-      each.attempt();
-      each = each.wait === null ? line.first : each.next;
-    }
-    this.caller = undefined;
-    const left = this.takeHand();
-    if (held) releaseWakes();
-    return left;
+  private exchange(caller: 'sender' | 'receiver', line: Line, hand: T | typeof EMPTY) {
+    return holdingWakes((): T | typeof EMPTY => {
+      const wasEmpty = hand === EMPTY;
+      this.hand = hand;
+      this.caller = caller;
+      try {
+        let each = line.first;
+        while (each !== null && (this.hand === EMPTY) === wasEmpty && !each.isObserver) {
+          // An operation stays without exchanging only if it is an arm of the calling `select`.
+          each.attempt();
+          each = each.wait === null ? line.first : each.next;
+        }
+        return this.hand;
+      } catch (error) {
+        if ((this.hand === EMPTY) === wasEmpty) throw error;
+        defer(() => line.wake());
+        return this.hand;
+      } finally {
+        this.caller = undefined;
+        this.hand = EMPTY;
+      }
+    });
   }
 
   private takeHand(): T | typeof EMPTY {

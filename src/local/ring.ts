@@ -10,7 +10,7 @@ export class Ring<T> {
   /** The length is a power of two. */
   private items = emptySlots<T>(2);
   private mask = 1;
-  /** The array is halved when `length` falls to this. */
+  /** The array is halved by a `shift` from this `length`. */
   private shrinkAt = -1;
 
   /** The array never shrinks below `keep` places, so traffic within that allocates nothing. */
@@ -23,17 +23,17 @@ export class Ring<T> {
 
   /** The ring must not be empty. */
   shift(): T {
+    if (this.length === this.shrinkAt) this.resize(this.items.length / 2);
     const { head, items } = this;
     const value = items[head] as T;
     items[head] = undefined;
     this.head = (head + 1) & this.mask;
-    if (--this.length === this.shrinkAt) this.resize(items.length / 2);
+    this.length--;
     return value;
   }
 
   clear(): void {
-    this.length = 0;
-    this.resize(2);
+    this.resize(2, 0);
   }
 
   /** Adds this ring's values to `other`. */
@@ -48,12 +48,13 @@ export class Ring<T> {
     this.resize(this.length * 2);
   }
 
-  private resize(size: number): void {
+  private resize(size: number, length = this.length): void {
     const items = emptySlots<T>(size);
-    for (let i = 0; i < this.length; i++) items[i] = this.items[(this.head + i) & this.mask];
+    for (let i = 0; i < length; i++) items[i] = this.items[(this.head + i) & this.mask];
+    this.length = length;
     this.items = items;
     this.head = 0;
     this.mask = size - 1;
-    this.shrinkAt = size / 2 >= this.keep ? size >> 2 : -1;
+    this.shrinkAt = size / 2 >= this.keep ? (size >> 2) + 1 : -1;
   }
 }

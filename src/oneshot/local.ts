@@ -1,3 +1,4 @@
+import { holdingWakes } from '../core/line.js';
 import { LocalSender } from '../local/channel.js';
 import type { Queue } from '../local/queue.js';
 
@@ -5,8 +6,10 @@ export class LocalOneshotSender<T> extends LocalSender<T, Queue<T>> {
   push(value: T): boolean {
     const { channel } = this;
     if (channel.isSealed) throw channel.refusal();
-    channel.ring.push(value);
-    channel.seal();
+    holdingWakes(() => {
+      channel.seal();
+      channel.ring.push(value);
+    });
     return true;
   }
 

@@ -48,8 +48,9 @@ class TimedLine extends Line {
   }
 
   override remove(operation: Operation): void {
-    super.remove(operation);
     this.stop();
+    this.markWoken();
+    super.remove(operation);
   }
 
   private stop(): void {

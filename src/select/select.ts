@@ -48,9 +48,7 @@ export function select<A extends Arms<A>>(arms: A, options?: SelectOptions): Pro
     const choice = new Choice(arms, options);
     const result = choice.tryNow(options);
     if (result !== EMPTY) return resolved(result as Selected<A>);
-    const wait = new SelectWait<Selected<A>>(choice, options);
-    wait.start();
-    return wait.promise;
+    return new SelectWait<Selected<A>>(choice, options).run();
   } catch (error) {
     return rejected(error);
   }
@@ -138,12 +136,10 @@ class SelectWait<R> extends AsyncWait<R> {
     super(choice.operations, options);
   }
 
-  protected override resolve(value: unknown, operation: Operation): void {
-    super.resolve(this.choice.open(operation, value), operation);
-  }
-
-  protected override reject(error: unknown, operation: Operation | undefined): void {
-    if (operation === undefined || !(error instanceof ClosedError)) super.reject(error, operation);
-    else super.resolve(this.choice.closed(operation, error), operation);
+  protected override result(): R {
+    const { choice, decider, outcome } = this;
+    if (decider === undefined) return super.result();
+    if (!this.hasFailed) return choice.open(decider, outcome) as R;
+    return outcome instanceof ClosedError ? (choice.closed(decider, outcome) as R) : super.result();
   }
 }

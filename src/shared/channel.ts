@@ -45,7 +45,8 @@ export class SharedChannel<T = unknown> {
     this.words = this.memory.i32;
     this.wire = wire.table?.open(this.memory, 4 * (table || this.words[Header.Table])) ?? wire;
     this.body = offsetsOf(spec).body;
-    this.lines = id === undefined ? newLines() : joinThread(id, this);
+    const lines = newLines(spec.wait);
+    this.lines = id === undefined ? lines : joinThread(id, this, lines);
   }
 
   static create<T>(spec: Spec, wire: Wire<T>, bodyWords: number): SharedChannel<T> {

@@ -115,7 +115,7 @@ export abstract class SharedReceiver<T> extends BaseReceiver<T> implements Sleep
   }
 
   protected closureLine(): Line {
-    return new SharedLine();
+    return new SharedLine('sleep');
   }
 
   protected refuseSends(): void {

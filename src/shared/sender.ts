@@ -120,7 +120,7 @@ export abstract class SharedSender<T> extends BaseSender<T> implements Sleeper {
   }
 
   protected closureLine(): Line {
-    return new SharedLine();
+    return new SharedLine('sleep');
   }
 
   protected leave(closure: Closure): void {

@@ -1,6 +1,6 @@
 import { describeCodec } from '../codec/declared/describe.js';
 import type { Codec, CodecDescription } from '../codec/types.js';
-import { checkInteger, checkOverflow } from '../core/options.js';
+import { checkChoice, checkInteger, checkOverflow } from '../core/options.js';
 import type { Overflow } from '../core/types.js';
 import { Size } from './layout.js';
 
@@ -19,7 +19,14 @@ export interface SharedOptions<T = unknown> {
   handles?: number | undefined;
   /** What a send does when the channel is full. The default is `'wait'`. */
   overflow?: Exclude<Overflow, 'drop-oldest'> | undefined;
+  /**
+   * How a call waits. `'adaptive'`, the default, polls only while that costs less than sleeping.
+   * `'spin'` spends a core for the lowest latency, and `'sleep'` never polls.
+   */
+  wait?: WaitPolicy | undefined;
 }
+
+export type WaitPolicy = 'adaptive' | 'spin' | 'sleep';
 
 export type TopologyName = 'spsc' | 'mpsc' | 'mpmc' | 'spmc' | 'topic' | 'oneshot' | 'watch';
 
@@ -33,6 +40,7 @@ export interface Spec {
   /** How many seats each `Side` has. */
   readonly seats: readonly [number, number];
   readonly drops: boolean;
+  readonly wait: WaitPolicy;
 }
 
 const enum Limit {
@@ -72,6 +80,7 @@ export function specOf<T>(
       MANY_RECEIVERS.includes(topology) ? handles : 1,
     ],
     drops: overflow === 'drop-newest',
+    wait: checkChoice('wait', options?.wait, ['adaptive', 'spin', 'sleep']),
   };
 }
 

@@ -1,3 +1,4 @@
+import { holdingWakes } from '../core/line.js';
 import { LocalSender } from '../local/channel.js';
 import { Mailbox, type Mailboxes } from '../local/mailbox.js';
 
@@ -19,11 +20,13 @@ export class LocalBroadcastSender<T> extends LocalSender<T, Mailboxes<T>> {
 export class LocalBroadcastReceiver<T> extends Mailbox<T> {
   standBy(): void {
     this.assertOpen();
-    this.discard();
-    this.channel.idle ??= new Set();
-    this.channel.idle.add(this);
-    this.missed = 0;
-    this.channel.closureLine?.wake();
+    holdingWakes(() => {
+      this.channel.closureLine?.wake();
+      this.discard(false);
+      this.channel.idle ??= new Set();
+      this.channel.idle.add(this);
+      this.missed = 0;
+    });
   }
 
   clone(): this {

@@ -9,7 +9,7 @@ export class SharedBroadcastReceiver<T> extends CursorReceiver<T> {
   private isStandingBy: boolean;
 
   constructor(seat: Seat<T>, memo?: readonly number[]) {
-    super(seat, memo, new SharedLine());
+    super(seat, memo, new SharedLine(seat.channel.spec.wait));
     this.isStandingBy = (Atomics.load(this.words, this.headAt) & Cursor.Sealed) !== 0;
   }
 

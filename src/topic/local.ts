@@ -19,7 +19,6 @@ export class LocalPublisher extends LocalSender<Envelope, LocalTopics> {
   publish(topic: string, value: unknown): number {
     const message = { topic, value };
     try {
-      this.assertOpen();
       return this.deliver(message);
     } catch (error) {
       throw withUnsent(error, [message]);
@@ -42,8 +41,11 @@ export class LocalPublisher extends LocalSender<Envelope, LocalTopics> {
 
   private deliver(message: Envelope): number {
     const { channel } = this;
-    if (channel.isSealed) throw channel.refusal();
-    return channel.deliver(message, channel.routes.get(topicOf(message)));
+    this.assertLive();
+    const topic = topicOf(message);
+    // A getter on the message may have closed this handle.
+    this.assertLive();
+    return channel.deliver(message, channel.routes.get(topic));
   }
 }
 
@@ -75,9 +77,9 @@ export class LocalSubscriber extends Mailbox<Envelope> {
     return new LocalSubscriber(this.channel, this.subscriptions) as this;
   }
 
-  protected override discard(): void {
-    super.discard();
+  protected override discard(isLast: boolean): void {
     this.channel.routes.clear();
+    super.discard(isLast);
   }
 
   private change(subscriptions: Subscriptions): void {

@@ -17,7 +17,7 @@ export class SharedSubscriber extends StampReceiver<Envelope> {
 
   constructor(seat: Seat<Envelope>, memo?: readonly number[]) {
     const notice = readNotice(seat.channel, seat.index);
-    super(seat, memo, readerFor(seat, notice.addressee), new SharedLine());
+    super(seat, memo, readerFor(seat, notice.addressee), new SharedLine(seat.channel.spec.wait));
     this.notice = notice;
   }
 

@@ -40,8 +40,8 @@ export class LocalWatchReceiver<T> extends Mailbox<T> {
     return new LocalWatchReceiver(this.channel, this) as this;
   }
 
-  protected override discard(): void {
-    super.discard();
-    if (this.channel.receivers === 0) this.channel.latest = undefined;
+  protected override discard(isLast: boolean): void {
+    super.discard(isLast);
+    if (isLast) this.channel.latest = undefined;
   }
 }

@@ -37,7 +37,7 @@ export class SharedWatchReceiver<T> extends FillingReceiver<T> {
   private skipped: number;
 
   constructor(seat: Seat<T>, memo?: readonly number[]) {
-    super(seat, memo, new SharedLine());
+    super(seat, memo, new SharedLine(seat.channel.spec.wait));
     this.cells = new Cells(seat);
     [this.skipped, this.seen] = memo ?? [0, 0];
   }

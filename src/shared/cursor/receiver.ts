@@ -12,7 +12,7 @@ import { Cursor, CursorRing, distance, loadCursor, proposeEnd } from './ring.js'
 /** A receiving end of the ring that `ring.ts` describes. */
 export class CursorReceiver<T> extends FillingReceiver<T> {
   protected readonly slots: Slots;
-  private readonly backoff = new Backoff(this.capacity);
+  private readonly backoff = new Backoff(this.capacity, this.channel.spec.wait);
   protected readonly ring: number;
   protected readonly headAt: number;
   protected head: number;

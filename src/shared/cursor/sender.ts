@@ -9,7 +9,7 @@ import { Cursor, CursorRing, distance, loadTail, proposeEnd } from './ring.js';
 /** The sending end of the ring that `ring.ts` describes. Subclasses fill its slots. */
 export abstract class CursorSender<T> extends SharedSender<T> {
   protected readonly slots: Slots;
-  private readonly backoff = new Backoff(this.capacity);
+  private readonly backoff = new Backoff(this.capacity, this.channel.spec.wait);
   private readonly ring: number;
   protected tail: number;
   /** The tail may reach this without a new look at the heads. */

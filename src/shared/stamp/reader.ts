@@ -21,7 +21,7 @@ export class StampReader<T> {
     private readonly pinAt: number,
   ) {
     this.head = ring.head();
-    this.backoff = new Backoff(ring.channel.spec.capacity);
+    this.backoff = new Backoff(ring.channel.spec.capacity, ring.channel.spec.wait);
   }
 
   pop(): T | typeof EMPTY {

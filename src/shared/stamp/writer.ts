@@ -44,7 +44,7 @@ export class StampWriter {
     this.words = ring.words;
     this.claimed = claimOf(seat.id);
     this.aloneAt = (seat.version - 1) | 0;
-    this.backoff = new Backoff(ring.channel.spec.capacity);
+    this.backoff = new Backoff(ring.channel.spec.capacity, ring.channel.spec.wait);
   }
 
   /** Takes the next slot, with `size` bytes. `publish` must follow. */

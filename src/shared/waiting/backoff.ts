@@ -1,4 +1,6 @@
-import { coreCount, nap, pause } from '../../core/idle.js';
+import { coreCount } from '../../core/cores.js';
+import { nap, pause } from '../../core/idle.js';
+import type { WaitPolicy } from '../spec.js';
 
 const enum Limit {
   /** With this many messages or places in hand, there is no need to hang back. */
@@ -30,8 +32,12 @@ export class Backoff {
   private skips = 0;
   private penalty = 0;
 
-  constructor(private readonly capacity: number) {
-    this.enough = coreCount() === 1 ? 0 : Math.min(capacity >> 2, Limit.Enough);
+  constructor(
+    private readonly capacity: number,
+    policy?: WaitPolicy,
+  ) {
+    this.enough =
+      policy === 'sleep' || coreCount() === 1 ? 0 : Math.min(capacity >> 2, Limit.Enough);
   }
 
   /** Pauses a few microseconds, if finding only `found` calls for it. If so, `report` must follow. */

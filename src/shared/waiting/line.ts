@@ -1,12 +1,16 @@
-import { canBlock, coreCount } from '../../core/idle.js';
-import { isServing, Line } from '../../core/line.js';
+import { coreCount } from '../../core/cores.js';
+import { canBlock, pause } from '../../core/idle.js';
+import { holdingWakes, isServing, Line, serveWoken } from '../../core/line.js';
 import type { Operation } from '../../core/operation.js';
-import { now } from '../../core/pace.js';
+import { hasTurned, now } from '../../core/pace.js';
+import { defer } from '../../core/stack.js';
+import { afterTurn } from '../../core/turn.js';
 import type { Endpoint } from '../../core/types.js';
+import type { WaitPolicy } from '../spec.js';
 import { Backoff } from './backoff.js';
 import type { Gate } from './gate.js';
-import { keepAlive, letExit } from './keep-alive.js';
-import { ASYNC, BLOCKING, CROWDED, Spin } from './spin.js';
+import { Polling } from './polling.js';
+import { keepAlive, letExit, waitAsync } from './wait-async.js';
 
 /** What a line needs from a shared handle in order to sleep on its behalf. */
 export interface Sleeper {
@@ -20,88 +24,103 @@ export interface Sleeper {
 /** The lines in this thread that are not empty. */
 const occupied = /* @__PURE__ */ new Set<SharedLine>();
 
-const SOON = /* @__PURE__ */ Promise.resolve();
+/** Async calls cannot go on while this thread blocks, and one may be what it waits for. */
+function serveOccupied(): void {
+  for (const line of occupied) line.wake();
+  serveWoken();
+}
 
 /**
  * A line that other threads wake. While it is not empty it polls for a moment, then sleeps on a
  * gate. The polls are microtasks, so the thread's other work goes on between them.
  */
 export class SharedLine extends Line {
-  private readonly spinner = new Spin();
+  private readonly polling: Polling;
   private round = 0;
   private isPolling = false;
-  private isAsleep = false;
   /** The gate of this line's `waitAsync`, which cannot be cancelled. So there is at most one. */
   private registration: Gate | undefined = undefined;
   private isFlushed = false;
-  private isCrowded = false;
   private backoff: Backoff | undefined = undefined;
 
+  constructor(policy: WaitPolicy) {
+    super();
+    this.polling = new Polling(policy);
+  }
+
   override add(operation: Operation): void {
-    if (this.first === null) occupied.add(this);
     super.add(operation);
+    occupied.add(this);
   }
 
   override serve(): void {
     super.serve();
-    if (this.first === null || this.isPolling || this.isAsleep) return;
+    if (this.first === null || this.isPolling) return;
+    if (this.registration !== undefined && !this.isFlushed) return;
+    defer(this.poll);
     this.isPolling = true;
-    SOON.then(this.poll);
   }
 
   override remove(operation: Operation): void {
-    super.remove(operation);
     this.round = 0;
-    if (this.first !== null) return;
-    occupied.delete(this);
-    this.setAsleep(false);
-    if (this.registration === undefined || this.isFlushed) return;
-    // Ends the registration, which would keep the channel in memory. Others just sleep again.
-    this.isFlushed = true;
-    Atomics.notify(this.registration.words, this.registration.offset);
+    if (operation.previous === null && operation.next === null) this.vacate();
+    super.remove(operation);
   }
 
   override spin(handle: Endpoint, round: number, timeout: number | undefined): boolean {
     if (timeout === 0 || !canBlock()) return false;
-    if (round === 0 && this.isCrowded && timeout === undefined) this.hangBack(handle);
-    return this.spinner.again(round, this.isCrowded ? CROWDED : BLOCKING, timeout);
+    if (round === 0 && timeout === undefined) this.backoff?.nap(handle);
+    return this.polling.again(round, timeout);
   }
 
   override block(operation: Operation, timeout: number): string | undefined {
     if (!canBlock()) return "this thread, such as a browser's main thread, is not allowed to";
     if (isServing()) return 'this is inside a getter or a codec of a call that is waiting';
+    const { handle, wait } = operation;
     const sleeper = sleeperOf(operation);
     const gate = sleeper.gateFor(this);
-    this.isCrowded = sleeper.seat.held.reduce((sum, side) => sum + side.length, 0) > coreCount();
-    const deadline = timeout === Infinity ? Infinity : now() + timeout - this.spinner.spun;
-    while (operation.wait !== null) {
+    const { held } = sleeper.seat;
+    const isCrowded = held[0].length + held[1].length > coreCount() && !this.polling.isEndless;
+    this.backoff = isCrowded ? (this.backoff ?? new Backoff(handle.capacity)) : undefined;
+    const deadline = timeout === Infinity ? Infinity : now() + timeout - this.polling.spent;
+    while (this.polling.isEndless && wait?.isOver === false && now() < deadline) {
+      pause(2);
+      holdingWakes(serveOccupied);
+    }
+    while (wait?.isOver === false) {
       const seen = gate.arm();
       sleeper.raiseFlag(gate);
-      // Async calls cannot go on while this thread sleeps, and one may be what it waits for.
-      for (const line of occupied) line.wake();
+      holdingWakes(serveOccupied);
       const left = timeout === Infinity ? Infinity : deadline - now();
-      if (operation.wait === null || left <= 0) break;
+      if (wait.isOver || left <= 0) break;
       const outcome = Atomics.wait(gate.words, gate.offset, seen, left);
-      if (outcome === 'ok' && this.isCrowded) this.hangBack(operation.handle);
-      if (outcome !== 'not-equal') this.spinner.woke();
+      if (outcome === 'ok') this.backoff?.nap(handle);
       this.wake();
       if (outcome === 'timed-out') break;
     }
     return undefined;
   }
 
-  private hangBack(handle: Endpoint): void {
-    this.backoff ??= new Backoff(handle.capacity);
-    this.backoff.nap(handle);
+  private vacate(): void {
+    occupied.delete(this);
+    letExit(this);
+    if (this.registration === undefined || this.isFlushed) return;
+    // Ends the registration, which would keep the channel in memory. Others just sleep again.
+    this.isFlushed = true;
+    Atomics.notify(this.registration.words, this.registration.offset);
   }
 
   private readonly poll = (): void => {
     this.wake();
-    if (this.first !== null && this.spinner.again(this.round++, ASYNC)) {
-      SOON.then(this.poll);
+    if (this.first !== null && this.polling.again(this.round++)) {
+      defer(this.poll);
       return;
     }
     this.round = 0;
+    if (this.first !== null && this.polling.isEndless) {
+      afterTurn(this.poll);
+      return;
+    }
     this.sleep();
     this.isPolling = false;
   };
@@ -113,28 +132,19 @@ export class SharedLine extends Line {
       sleeperOf(this.first).raiseFlag(gate);
       this.wake();
       if (this.first === null || sleeperOf(this.first).gateFor(this) !== gate) continue;
-      const { async, value } = Atomics.waitAsync(gate.words, gate.offset, seen);
-      if (!async) continue;
-      this.registration = gate;
-      (value as Promise<unknown>).then(this.onWake);
+      if (waitAsync(gate, seen, this.onWake, this.isWanted)) this.registration = gate;
     }
-    this.setAsleep(this.first !== null);
+    if (this.first !== null) keepAlive(this);
   }
+
+  private readonly isWanted = (): boolean => !this.isFlushed;
 
   private readonly onWake = (): void => {
     this.registration = undefined;
     this.isFlushed = false;
-    this.spinner.woke();
-    this.setAsleep(false);
+    hasTurned();
     this.wake();
   };
-
-  private setAsleep(isAsleep: boolean): void {
-    if (isAsleep === this.isAsleep) return;
-    this.isAsleep = isAsleep;
-    if (isAsleep) keepAlive();
-    else letExit();
-  }
 }
 
 function sleeperOf(operation: Operation): Sleeper {

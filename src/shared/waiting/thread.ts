@@ -1,3 +1,4 @@
+import type { WaitPolicy } from '../spec.js';
 import { SharedLine } from './line.js';
 
 /** This thread's waiting senders and receivers on one channel, by `Side`. */
@@ -10,13 +11,13 @@ const joined = /* @__PURE__ */ new Map<string, { lines: Lines; views: number }>(
 /** Catches the views whose handles were dropped without being closed. */
 const collected = /* @__PURE__ */ new FinalizationRegistry(forget);
 
-export function newLines(): Lines {
-  return [new SharedLine(), new SharedLine()];
+export function newLines(policy: WaitPolicy): Lines {
+  return [new SharedLine(policy), new SharedLine(policy)];
 }
 
 /** Returns this thread's lines for channel `id`, which are `lines` if `view` is its first view. */
-export function joinThread(id: string, view: object, lines?: Lines): Lines {
-  const entry = joined.get(id) ?? { lines: lines ?? newLines(), views: 0 };
+export function joinThread(id: string, view: object, lines: Lines): Lines {
+  const entry = joined.get(id) ?? { lines, views: 0 };
   entry.views++;
   joined.set(id, entry);
   collected.register(view, id, view);
