@@ -3,11 +3,12 @@ import type { Codec } from './codec/types.js';
 import { wireOf } from './codec/wire.js';
 import { ClosedError } from './core/errors.js';
 import { checkOptions } from './core/options.js';
+import { needStack } from './core/stack.js';
 import type { Receiver, Sender } from './core/types.js';
 import { mpmcFlavor } from './mpmc/index.js';
 import { mpscFlavor } from './mpsc/index.js';
 import { oneshotFlavor } from './oneshot/index.js';
-import { SharedChannel } from './shared/channel.js';
+import { offsetsOf, SharedChannel } from './shared/channel.js';
 import type { FlavorOf } from './shared/flavor.js';
 import { Side } from './shared/layout.js';
 import { noteAttached } from './shared/ownership/family.js';
@@ -48,9 +49,11 @@ export function attach<H>(
   const { buffer, spec, id, side, index, ticket, memo } = data;
   checkOptions(options);
   const wire = wireOf(reviveCodec(spec.codec, options?.codec as Codec<never> | undefined));
-  const seat = new Seat(SharedChannel.open(buffer, spec, wire, id), side, index, ticket);
+  const flavor = FLAVORS[spec.topology](spec, wire);
+  const offsets = offsetsOf(spec, wire, flavor.bodyWords);
+  needStack();
+  const seat = new Seat(new SharedChannel(buffer, spec, wire, offsets, id), side, index, ticket);
   if (!seat.attach()) throw new ClosedError('This token has already been attached or revoked');
   noteAttached(data);
-  const flavor = FLAVORS[spec.topology](spec, wire);
   return (side === Side.Sender ? new flavor.Sender(seat) : new flavor.Receiver(seat, memo)) as H;
 }

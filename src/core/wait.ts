@@ -189,6 +189,8 @@ export class AsyncWait<R> extends Wait {
   protected override deliver(): void {
     const { onResult } = this;
     if (onResult === undefined) return;
+    this.timer?.clear();
+    if (this.signal !== undefined) unwatchAbort(this.signal, this);
     try {
       settle(onResult, this.result());
     } catch (error) {
@@ -197,8 +199,6 @@ export class AsyncWait<R> extends Wait {
       settle(this.onError, error);
     }
     this.onResult = undefined;
-    this.timer?.clear();
-    if (this.signal !== undefined) unwatchAbort(this.signal, this);
   }
 }
 

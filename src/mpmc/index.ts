@@ -2,6 +2,7 @@ import type { Cloneable, Receiver, Sender } from '../core/types.js';
 import type { LocalOptions } from '../local/channel.js';
 import { CloneableQueueSender, Queue } from '../local/queue.js';
 import { boundedQueue } from '../local/rendezvous.js';
+import { spillBytes } from '../shared/byte-rings.js';
 import { createShared, type FlavorOf } from '../shared/flavor.js';
 import { type SharedOptions, specOf } from '../shared/spec.js';
 import { StampSender, stampRingWords } from '../shared/stamp/handles.js';
@@ -24,7 +25,12 @@ export const mpmcFlavor: FlavorOf = (spec, wire) =>
         Sender: RendezvousSender,
         Receiver: RendezvousReceiver,
       }
-    : { bodyWords: stampRingWords(spec, wire), Sender: StampSender, Receiver: CompetingReceiver };
+    : {
+        bodyWords: stampRingWords(spec, wire),
+        spillBytes: spillBytes(spec, wire.scalar),
+        Sender: StampSender,
+        Receiver: CompetingReceiver,
+      };
 
 /** Many senders and many receivers. Each message goes to exactly one receiver. */
 export const mpmc = {
@@ -40,9 +46,8 @@ export const mpmc = {
 
   /** A channel in shared memory that holds `capacity` messages. 0 makes it a rendezvous. */
   shared: ((capacity: number, options?: SharedOptions) =>
-    createShared(
-      mpmcFlavor,
-      specOf('mpmc', capacity, options),
-      options?.codec,
-    )) as SharedConstructor<Cloneable, Cloneable>,
+    createShared(mpmcFlavor, specOf('mpmc', capacity, options), options)) as SharedConstructor<
+    Cloneable,
+    Cloneable
+  >,
 };

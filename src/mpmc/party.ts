@@ -1,9 +1,10 @@
 import type { Wire } from '../codec/types.js';
 import { type Meeting, Presence } from '../core/meeting.js';
+import { needStack } from '../core/stack.js';
 import { EMPTY } from '../core/types.js';
 import { cellWords } from '../shared/cells.js';
 import type { SharedChannel } from '../shared/channel.js';
-import { GateNumber, Header, Side, Size } from '../shared/layout.js';
+import { GateNumber, Side, Size } from '../shared/layout.js';
 import type { Seat } from '../shared/ownership/seat.js';
 import type { Spec } from '../shared/spec.js';
 
@@ -66,10 +67,13 @@ export class Party<T> implements Meeting {
 
   stand(value: unknown): boolean {
     const { seat, channel } = this;
-    if (this.state(seat.offset) !== Exchange.Idle) return false;
+    needStack();
+    if (!seat.isOwned || this.state(seat.offset) !== Exchange.Idle) return false;
     if (seat.side === Side.Sender) {
       const size = channel.wire.measure(value as T, channel.spec.maxMessageBytes);
-      this.write(seat.offset, value as T, size);
+      // A getter or a codec may close this handle.
+      if (seat.isOwned) this.write(seat.offset, value as T, size);
+      if (!seat.isOwned) return false;
     }
     Atomics.store(this.words, seat.offset + Word.Exchange, Exchange.Standing);
     Atomics.store(this.words, seat.offset + Word.Knock, 0);
@@ -78,12 +82,15 @@ export class Party<T> implements Meeting {
   }
 
   isMet(): boolean {
+    if (!this.seat.isOwned) return false;
     const state = this.state(this.seat.offset);
     return this.seat.side === Side.Sender ? state !== Exchange.Standing : state === Exchange.Filled;
   }
 
   withdraw(): boolean {
-    const { offset, side } = this.seat;
+    const { offset, side, isOwned } = this.seat;
+    if (!isOwned) return false;
+    needStack();
     while (!this.swap(offset, Exchange.Standing, Exchange.Idle)) {
       const state = this.state(offset);
       if (side === Side.Sender || state === Exchange.Filled) return true;
@@ -94,7 +101,7 @@ export class Party<T> implements Meeting {
   }
 
   showInterest(shown: boolean): void {
-    if (shown === this.isInterested) return;
+    if (shown === this.isInterested || !this.seat.isOwned) return;
     this.isInterested = shown;
     Atomics.store(this.words, this.seat.offset + Word.Interest, shown ? 1 : 0);
     this.wake(this.otherSide);
@@ -120,7 +127,7 @@ export class Party<T> implements Meeting {
   give(value: T, size: number): boolean {
     const busy = named(Exchange.Busy, this.seat.id);
     for (const offset of this.partners()) {
-      if (!this.swap(offset, Exchange.Standing, busy)) continue;
+      if (!this.hold(offset)) continue;
       let isGiven: boolean;
       try {
         this.write(offset, value, size);
@@ -138,7 +145,7 @@ export class Party<T> implements Meeting {
   /** Reads the value that a sender has put in this receiver's cell, if there is one. */
   collect(): T | typeof EMPTY {
     const { offset } = this.seat;
-    if (this.state(offset) !== Exchange.Filled) return EMPTY;
+    if (this.state(offset) !== Exchange.Filled || !this.seat.isOwned) return EMPTY;
     try {
       return this.read(offset);
     } finally {
@@ -149,7 +156,7 @@ export class Party<T> implements Meeting {
   /** Reads the value of a sender who stands, if there is one. */
   take(): T | typeof EMPTY {
     for (const offset of this.partners()) {
-      if (!this.swap(offset, Exchange.Standing, named(Exchange.Busy, this.seat.id))) continue;
+      if (!this.hold(offset)) continue;
       this.wake(Side.Sender);
       try {
         return this.read(offset);
@@ -198,6 +205,13 @@ export class Party<T> implements Meeting {
     }
   }
 
+  /** Takes hold of the cell of a partner, if it stands. */
+  private hold(offset: number): boolean {
+    if (this.state(offset) !== Exchange.Standing) return false;
+    needStack();
+    return this.swap(offset, Exchange.Standing, named(Exchange.Busy, this.seat.id));
+  }
+
   /** Ends any hold that `id` has on the cell of the seat at `offset` on `side`. */
   private letGo(side: Side, offset: number, id: number): void {
     this.swap(
@@ -229,7 +243,7 @@ export class Party<T> implements Meeting {
   }
 
   private write(offset: number, value: T, size: number): void {
-    this.channel.wire.write(value, this.channel.memory, this.cell(offset), size);
+    this.channel.write(value, this.cell(offset), size, this.channel.wire);
     this.words[offset + Word.Size] = size;
   }
 
@@ -239,8 +253,10 @@ export class Party<T> implements Meeting {
 
   /** The place in memory of the cell of the seat at `offset`. */
   private cell(offset: number): number {
-    const { body, spec, wire } = this.channel;
-    return 4 * (body + ((offset - Header.End) / Size.Line) * cellWords(spec, wire));
+    const { body, offsets, spec, wire } = this.channel;
+    return (
+      4 * (body + ((offset - offsets.seats[Side.Receiver]) / Size.Line) * cellWords(spec, wire))
+    );
   }
 
   private state(offset: number): number {

@@ -2,6 +2,7 @@ import type { Cloneable, Receiver, Sender } from '../core/types.js';
 import type { LocalOptions } from '../local/channel.js';
 import { CloneableQueueSender, Queue, QueueReceiver } from '../local/queue.js';
 import { boundedQueue } from '../local/rendezvous.js';
+import { spillBytes } from '../shared/byte-rings.js';
 import { createShared, type FlavorOf } from '../shared/flavor.js';
 import { type SharedOptions, specOf } from '../shared/spec.js';
 import { StampReceiver, StampSender, stampRingWords } from '../shared/stamp/handles.js';
@@ -15,6 +16,7 @@ function endsOf<T>(queue: Queue<T>): Ends<T> {
 
 export const mpscFlavor: FlavorOf = (spec, wire) => ({
   bodyWords: stampRingWords(spec, wire),
+  spillBytes: spillBytes(spec, wire.scalar),
   Sender: StampSender,
   Receiver: StampReceiver,
 });
@@ -36,6 +38,6 @@ export const mpsc = {
     createShared(
       mpscFlavor,
       specOf('mpsc', capacity, options),
-      options?.codec,
+      options,
     )) as SharedConstructor<Cloneable>,
 };

@@ -6,10 +6,10 @@ import type { Shared } from '../shared/ownership/token.js';
 import { specOf } from '../shared/spec.js';
 import type { ArrayOf, CellOptions, NumericReceiver } from '../shared/types.js';
 import { LocalOneshotSender } from './local.js';
-import { oneshotWords, SharedOneshotReceiver, SharedOneshotSender } from './shared.js';
+import { oneshotMemory, SharedOneshotReceiver, SharedOneshotSender } from './shared.js';
 
 export const oneshotFlavor: FlavorOf = (spec, wire) => ({
-  bodyWords: oneshotWords(spec, wire),
+  ...oneshotMemory(spec, wire),
   Sender: SharedOneshotSender,
   Receiver: SharedOneshotReceiver,
 });
@@ -23,7 +23,7 @@ function shared<T>(
   options?: CellOptions<T>,
 ): [Sender<T> & Cloneable & Shared, Receiver<T> & Shared];
 function shared(options?: CellOptions<unknown>): unknown {
-  return createShared(oneshotFlavor, specOf('oneshot', 1, options), options?.codec);
+  return createShared(oneshotFlavor, specOf('oneshot', 1, options), options);
 }
 
 /** One message. The first send wins and closes the channel. */

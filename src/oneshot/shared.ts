@@ -1,6 +1,8 @@
 import type { Wire } from '../codec/types.js';
+import { defer } from '../core/stack.js';
 import { EMPTY } from '../core/types.js';
 import { cellWords } from '../shared/cells.js';
+import type { SharedChannel } from '../shared/channel.js';
 import { FillingReceiver } from '../shared/fill.js';
 import { Header, Side } from '../shared/layout.js';
 import { announce } from '../shared/ownership/release.js';
@@ -8,7 +10,7 @@ import type { Seat } from '../shared/ownership/seat.js';
 import { SharedSender } from '../shared/sender.js';
 import type { Spec } from '../shared/spec.js';
 
-// One message between threads: a state word, the message's size, and a cell.
+// One message between threads: a state word, the message's size, and a cell or else the spill.
 //
 //   Open --> Writing(id) --> Sent --> Taken      the sender who wins the first swap, then the receiver
 //    ^  \________|_______--> Sealed              the receiver, if nothing was sent
@@ -32,8 +34,18 @@ const enum Word {
   Cell = 32,
 }
 
-export function oneshotWords(spec: Spec, wire: Wire<unknown>): number {
-  return Word.Cell + cellWords(spec, wire);
+/** The most that the cell holds on a channel that spills. */
+const CELL_BYTES = 65536;
+
+export function oneshotMemory(spec: Spec, wire: Wire<unknown>) {
+  const bytes = 4 * cellWords(spec, wire);
+  return spec.spills && bytes > CELL_BYTES
+    ? { bodyWords: Word.Cell + CELL_BYTES / 4, spillBytes: bytes }
+    : { bodyWords: Word.Cell + bytes / 4 };
+}
+
+function addressFor({ spec, offsets }: SharedChannel, size: number): number {
+  return 4 * (spec.spills && size > CELL_BYTES ? offsets.spill : offsets.body + Word.Cell);
 }
 
 function stateOf<T>({ channel }: Seat<T>): number {
@@ -64,13 +76,17 @@ export class SharedOneshotSender<T> extends SharedSender<T> {
       return false;
     }
     try {
-      this.wire.write(value, this.memory, 4 * (body + Word.Cell), size);
+      this.channel.write(value, addressFor(this.channel, size), size, this.wire);
       words[body + Word.Bytes] = size;
       if (!swap(seat, writing(seat.id), State.Sent)) throw this.closedError();
       return true;
     } finally {
       swap(seat, writing(seat.id), State.Open);
-      announce(words);
+      try {
+        announce(words);
+      } catch {
+        defer(announce.bind(undefined, words));
+      }
     }
   }
 
@@ -103,13 +119,19 @@ export class SharedOneshotReceiver<T> extends FillingReceiver<T> {
     if (state !== State.Sent) throw this.seat.closedError();
     const { body } = this.channel;
     this.channel.assertNotReading();
+    const size = this.words[body + Word.Bytes];
+    const address = addressFor(this.channel, size);
     try {
-      return this.channel.read(4 * (body + Word.Cell), this.words[body + Word.Bytes], this.wire);
+      return this.channel.read(address, size, this.wire);
     } finally {
       swap(this.seat, State.Sent, State.Taken);
       // This tells whoever keeps note of the channel that it is spent, though its handles stay open.
       Atomics.store(this.words, Header.Sealed, 1);
-      announce(this.words);
+      try {
+        announce(this.words);
+      } catch {
+        defer(announce.bind(undefined, this.words));
+      }
     }
   }
 

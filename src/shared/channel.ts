@@ -1,76 +1,75 @@
 import { Memory } from '../codec/io/memory.js';
 import type { Wire } from '../codec/types.js';
-import { GateNumber, Header, Side, Size, wordsFor } from './layout.js';
+import { grow, weightOf } from './buffer.js';
+import { align, GateNumber, Header, type Side, Size, wordsFor } from './layout.js';
 import { newChannelId } from './ownership/family.js';
+import type { Pulse } from './ownership/pulse.js';
 import type { Spec } from './spec.js';
 import { Gate } from './waiting/gate.js';
 import { joinThread, type Lines, leaveThread, newLines } from './waiting/thread.js';
 
-/** Offsets in bytes must stay 32-bit integers. */
-const MAX_BYTES = 0x7fffffff;
+/** Where the parts after the gates start. */
+export interface Offsets {
+  readonly gateCount: number;
+  /** By side. */
+  readonly seats: readonly [number, number];
+  readonly body: number;
+  readonly table: number;
+  readonly spill: number;
+}
 
-/** Where the parts after the header start. */
-export function offsetsOf({ seats, topology }: Spec): {
-  gates: number;
-  gateCount: number;
-  body: number;
-} {
-  const gates = Header.End + (seats[Side.Sender] + seats[Side.Receiver]) * Size.Line;
+export function offsetsOf(spec: Spec, wire: Wire<unknown>, bodyWords: number): Offsets {
+  const [senders, receivers] = spec.seats;
   // Each mailbox of a topic has its own gate, so that a message wakes only its subscribers.
-  const gateCount = GateNumber.Count + (topology === 'topic' ? seats[Side.Receiver] : 0);
-  return { gates, gateCount, body: gates + gateCount * Size.Line };
+  const gateCount = GateNumber.Count + (spec.topology === 'topic' ? receivers : 0);
+  const first = Header.Gates + gateCount * Size.Line;
+  const body = first + (senders + receivers) * Size.Line;
+  const table = body + bodyWords;
+  const spill = table + wordsFor(wire.table?.bytes ?? 0);
+  return { gateCount, seats: [first + receivers * Size.Line, first], body, table, spill };
 }
 
 /** One thread's view of a channel's memory. Clones of a handle share it. */
 export class SharedChannel<T = unknown> {
+  /** All but the spill. */
   readonly memory: Memory;
   readonly words: Int32Array;
   /** The offset of the topology's own part. */
   readonly body: number;
   readonly wire: Wire<T>;
   readonly lines: Lines;
+  pulse: Pulse | undefined = undefined;
+  /** What keeps the garbage collector informed of the spill. */
+  weight: unknown = undefined;
+  /** The view that reaches furthest into the spill, and its length. */
+  private widest: Memory;
+  private extent: number;
   private readonly gates: Gate[] = [];
   private handles = 0;
   private isReading = false;
+  private isWriting = false;
 
   /** `id` is set once the channel has had a token. */
-  private constructor(
+  constructor(
     buffer: SharedArrayBuffer,
     readonly spec: Spec,
     wire: Wire<T>,
-    private id: string | undefined,
-    table = 0,
+    readonly offsets: Offsets,
+    private id?: string,
   ) {
-    this.memory = new Memory(buffer);
+    this.extent = 4 * offsets.spill;
+    this.widest = this.memory = new Memory(buffer, this.extent);
     this.words = this.memory.i32;
-    this.wire = wire.table?.open(this.memory, 4 * (table || this.words[Header.Table])) ?? wire;
-    this.body = offsetsOf(spec).body;
+    this.wire = wire.table?.open(this.memory, 4 * offsets.table) ?? wire;
+    this.body = offsets.body;
     const lines = newLines(spec.wait);
     this.lines = id === undefined ? lines : joinThread(id, this, lines);
   }
 
-  static create<T>(spec: Spec, wire: Wire<T>, bodyWords: number): SharedChannel<T> {
-    const { gates, gateCount, body } = offsetsOf(spec);
-    const table = body + bodyWords;
-    const buffer = allocate(4 * (table + wordsFor(wire.table?.bytes ?? 0)));
-    const channel = new SharedChannel(buffer, spec, wire, undefined, table);
-    const { words } = channel;
-    words[Header.Table] = table;
-    words[Header.Gates] = gates;
-    words[Header.GateCount] = gateCount;
-    words[Header.Seats + Side.Sender] = Header.End;
-    words[Header.Seats + Side.Receiver] = Header.End + spec.seats[Side.Sender] * Size.Line;
-    return channel;
-  }
-
-  /** Views the channel that a token names. */
-  static open<T>(
-    buffer: SharedArrayBuffer,
-    spec: Spec,
-    wire: Wire<T>,
-    id: string,
-  ): SharedChannel<T> {
-    return new SharedChannel(buffer, spec, wire, id);
+  /** Fills in the header of a new channel, for those who have only its memory to go by. */
+  format(): void {
+    this.words[Header.GateCount] = this.offsets.gateCount;
+    this.words.set(this.offsets.seats, Header.Seats);
   }
 
   /** The name by which every thread knows this channel. */
@@ -88,11 +87,13 @@ export class SharedChannel<T = unknown> {
   }
 
   release(): void {
-    if (--this.handles === 0 && this.id !== undefined) leaveThread(this.id, this);
+    if (--this.handles > 0 || this.id === undefined) return;
+    this.pulse?.stop();
+    leaveThread(this.id, this);
   }
 
   gate(number: number): Gate {
-    this.gates[number] ??= new Gate(this.words, this.words[Header.Gates] + number * Size.Line);
+    this.gates[number] ??= new Gate(this.words, Header.Gates + number * Size.Line);
     return this.gates[number];
   }
 
@@ -110,13 +111,35 @@ export class SharedChannel<T = unknown> {
     this.isReading = true;
     // Not `finally`, which costs more.
     try {
-      const value = wire.read(this.memory, address, size);
+      const value = wire.read(this.memoryTo(address + size), address, size);
       this.isReading = false;
       return value;
     } catch (error) {
       this.isReading = false;
       throw error;
     }
+  }
+
+  /** Writes a measured value at `address`. */
+  write<V>(value: V, address: number, size: number, wire: Pick<Wire<V>, 'write'>): void {
+    this.isWriting = true;
+    try {
+      wire.write(value, this.memoryTo(address + size), address, size);
+      this.isWriting = false;
+    } catch (error) {
+      this.isWriting = false;
+      throw error;
+    }
+  }
+
+  /** Whether this is running inside the channel's codec, which has some of its memory in hand. */
+  get isInCodec(): boolean {
+    return this.isReading || this.isWriting;
+  }
+
+  assertNotInCodec(): void {
+    this.assertNotReading();
+    if (this.isWriting) throw new TypeError("A codec's write cannot use its own channel");
   }
 
   assertNotReading(): void {
@@ -131,26 +154,21 @@ export class SharedChannel<T = unknown> {
   dropsAt(offset: number): number {
     return Number(Atomics.load(this.memory.i64, offset / 2));
   }
-}
 
-function allocate(bytes: number): SharedArrayBuffer {
-  if (typeof SharedArrayBuffer === 'undefined') {
-    throw new TypeError(
-      'Shared channels need SharedArrayBuffer. Serve the page with the headers ' +
-        '"Cross-Origin-Opener-Policy: same-origin" and "Cross-Origin-Embedder-Policy: require-corp"',
-    );
+  private memoryTo(end: number): Memory {
+    return end <= this.extent ? this.widest : this.widen(end);
   }
-  const advice = 'Lower its capacity, bytes, maxMessageBytes or handles';
-  if (bytes > MAX_BYTES) {
-    throw new RangeError(
-      `This channel would take ${bytes} bytes, over the limit of ${MAX_BYTES}. ${advice}`,
+
+  private widen(end: number): Memory {
+    const buffer = this.memory.buffer as SharedArrayBuffer;
+    const extent = Math.min(
+      align(Math.max(end, Math.min(2 * this.extent, 2 ** 30))),
+      buffer.maxByteLength,
     );
-  }
-  try {
-    return new SharedArrayBuffer(bytes);
-  } catch (cause) {
-    throw new RangeError(`There is no room for this channel's ${bytes} bytes. ${advice}`, {
-      cause,
-    });
+    grow(buffer, extent);
+    this.weight = weightOf(extent);
+    this.widest = new Memory(buffer, extent);
+    this.extent = extent;
+    return this.widest;
   }
 }

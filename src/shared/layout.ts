@@ -1,13 +1,14 @@
 // Every shared channel is one SharedArrayBuffer that starts the same way. A line is 128 bytes, so
 // that words written by different threads never share a cache line or its prefetched neighbour.
 //
+//   reasons   for each side, the first reason that one of its handles closed with
 //   header    one line, read on every call and written only when a handle comes or goes
 //   dropped   one line: a 64-bit count of messages lost to the overflow policy
-//   reasons   for each side, the first reason that one of its handles closed with
-//   seats     one line for each possible handle, senders first: who holds it, and its cursor
 //   gates     one line each: the words that threads sleep on
+//   seats     one line for each possible handle, receivers first: who holds it, and its cursor
 //   body      the topology's own: a ring, mailboxes or cells
 //   table     the codec's own, if it has one
+//   spill     for large messages and long backlogs. It is only reserved: see `buffer.ts`.
 //
 // Memory starts as zeros, and zeros are a valid empty channel, so a page is first touched when used.
 // Offsets are in 32-bit words unless their name says bytes. Other files give theirs as plain
@@ -27,17 +28,15 @@ export const enum Size {
 }
 
 export const enum Header {
+  /** They come first so that what every channel uses shares a page. */
+  Reasons = 0,
   /** Goes up after every change to a seat, to `Sealed` or to a subscription. */
-  Version,
+  Version = 2 * Size.Reason,
   /** 1 once a receiver has sealed the channel. */
   Sealed,
   /** The last ticket issued. */
   Tickets,
-  /** The offset of the first gate, and how many there are. */
-  Gates,
   GateCount,
-  /** The offset of the codec's table. */
-  Table,
   /** By side: the offset of its first seat. */
   Seats,
   /** By side: how many of its seats have ever been taken. */
@@ -46,9 +45,8 @@ export const enum Header {
   ReasonState = SeatsUsed + 2,
   /** By side: the length of its reason in bytes. */
   ReasonLength = ReasonState + 2,
-  Dropped = Size.Line,
-  Reasons = 2 * Size.Line,
-  End = Reasons + 2 * Size.Reason,
+  Dropped = Version + Size.Line,
+  Gates = Dropped + Size.Line,
 }
 
 export const enum ReasonState {
@@ -71,8 +69,11 @@ export const enum SeatWord {
    */
   Ancestors,
   AncestorCount = 15,
-  /** The words from here on, 16 to 31, belong to the topology. */
+  /** The words from here on, 16 to 29, belong to the topology. */
   Own = Ancestors + AncestorCount,
+  /** These two are not the seat's, and only kept here: see `pulse.ts`. */
+  Pulse = 30,
+  Beats,
 }
 
 export const enum Ticket {
@@ -88,8 +89,10 @@ export const enum Holding {
   Attached,
   /** Held by a token. */
   Transferred,
-  /** Revoked. The first survivor to notice tidies up after it and frees it. */
+  /** Its holder has stopped. The first survivor to notice tidies up after it and frees it. */
   Abandoned,
+  /** Closed, but its holder may be in the middle of a call. Nothing that it has claimed is reused. */
+  Leaving,
   Bits = 3,
   Mask = 7,
 }

@@ -4,6 +4,7 @@ import type { ClosedError } from '../core/errors.js';
 import type { Closure } from '../core/handle.js';
 import type { Line } from '../core/line.js';
 import { BaseReceiver } from '../core/receiver.js';
+import { needStack } from '../core/stack.js';
 import { EMPTY } from '../core/types.js';
 import type { SharedChannel } from './channel.js';
 import { GateNumber, Header, Side } from './layout.js';
@@ -23,6 +24,9 @@ export abstract class SharedReceiver<T> extends BaseReceiver<T> implements Sleep
   /** The version at which this handle was last seen not to be revoked. */
   protected version: number;
   private readonly droppedBefore: number;
+  /** `dropped` as the handle closed. The count may be another's from then on. */
+  private droppedInAll: number | undefined = undefined;
+  private isCut = false;
 
   /** `line` is this handle's own, unless receivers compete. `memo` is from its token. */
   constructor(
@@ -50,7 +54,7 @@ export abstract class SharedReceiver<T> extends BaseReceiver<T> implements Sleep
   }
 
   get dropped(): number {
-    return this.drops() - this.droppedBefore;
+    return this.droppedInAll ?? this.drops() - this.droppedBefore;
   }
 
   transfer(): Token<this> {
@@ -82,7 +86,10 @@ export abstract class SharedReceiver<T> extends BaseReceiver<T> implements Sleep
 
   /** Catches up with the seats. */
   protected refresh(): void {
-    if (this.seat.refresh((...dead) => this.tidy(...dead)) && this.seat.isSealed) this.cut();
+    this.seat.refresh((...dead) => this.tidy(...dead));
+    if (this.isCut || !this.seat.isSealed) return;
+    this.cut();
+    this.isCut = true;
   }
 
   /** Throws if this handle was revoked. Call it whenever the version differs. */
@@ -121,12 +128,15 @@ export abstract class SharedReceiver<T> extends BaseReceiver<T> implements Sleep
   protected refuseSends(): void {
     this.refresh();
     if (this.seat.isRevoked) return;
+    needStack();
     Atomics.store(this.words, Header.Sealed, 1);
     announce(this.words);
     this.refresh();
   }
 
   protected leave(closure: Closure): void {
+    const { dropped } = this;
     this.seat.leave(closure);
+    this.droppedInAll = dropped;
   }
 }

@@ -75,9 +75,14 @@ export abstract class SharedSender<T> extends BaseSender<T> implements Sleeper {
   protected measure(value: T): number {
     if (this.words[Header.Version] !== this.version) this.check();
     const size = this.wire.measure(value, this.maxMessageBytes);
-    // A getter on the value may have used this very handle, even closed it.
-    this.assertOpen();
+    this.recheck();
     return size;
+  }
+
+  /** Follows a getter on the value, which may have used this very handle, even closed or revoked it. */
+  protected recheck(): void {
+    this.assertOpen();
+    if (this.words[Header.Version] !== this.version) this.check();
   }
 
   closedError(): ClosedError {

@@ -1,5 +1,6 @@
 import type { Memory } from '../codec/io/memory.js';
 import { Scalar, type ScalarArray, scalarView } from '../codec/scalar.js';
+import { budgetOf, byteRings } from './byte-rings.js';
 import { align, powerOfTwo, wordsFor } from './layout.js';
 import type { Spec } from './spec.js';
 
@@ -19,16 +20,8 @@ const KEPT_RUNS = 64;
 
 /**
  * Where a ring keeps its messages. Positions count up for ever, wrap at 2^32, and map to slots by
- * `mask`. A scalar lives in its slot. For any other codec a slot holds where its message ends in a
- * ring of bytes, and the message starts at the next multiple of 8 after the end of the one before:
- *
- *     slots    | 21 | 64 | 77 | ...
- *     bytes    |first   |second      |third | ...          ... |  overhang  |
- *              0        24           64                        size
- *
- * Byte offsets count up for ever too. A message that reaches the end of the ring runs on into the
- * overhang, and the same number of bytes at the start go unused for that lap. So every message is
- * in one piece, at any position, and its cost against the budget is just its size.
+ * `mask`. A scalar lives in its slot. For any other codec a slot holds the count of bytes at which its
+ * message ends, and a byte beside the slots says which of the rings of `byte-rings.ts` it is in.
  */
 export class Slots {
   /** There are at least two slots more than the capacity. One keeps the end of the last message read. */
@@ -37,11 +30,16 @@ export class Slots {
   readonly first: number;
   /** The most bytes that may wait, unless they are one message. */
   readonly budget: number;
+  /** As many as that, or as the first ring holds. */
+  private readonly firstBudget: number;
   private readonly runs: ({ slot: number; count: number; view: ScalarArray } | undefined)[] = [];
   private readonly slotBytes: number;
   private readonly byteMask: number;
   private readonly firstByte: number;
   private readonly overhang: number;
+  /** The rings after the first, and the place in memory of the bytes that name one, if there are any. */
+  private readonly rings: { address: number; size: number }[] = [];
+  private readonly levelsAt: number;
   /** The slots, if they hold scalars. */
   readonly scalars: ScalarArray;
 
@@ -50,6 +48,7 @@ export class Slots {
     offset: number,
     spec: Spec,
     readonly kind: Scalar,
+    spill: number,
   ) {
     const count = slotCount(spec);
     const view = kind === Scalar.None ? memory.i32 : scalarView(kind, memory);
@@ -58,15 +57,24 @@ export class Slots {
     this.first = ((4 * offset) / this.slotBytes) | 0;
     this.scalars = view.subarray(this.first, this.first + count);
     this.budget = budgetOf(spec);
-    this.overhang = align(spec.maxMessageBytes);
-    this.byteMask = powerOfTwo(this.budget) - 1;
-    this.firstByte = 4 * (offset + wordsFor(4 * count));
+    const [first, ...others] = byteRings(spec);
+    this.firstBudget = Math.min(this.budget, first.size);
+    this.overhang = first.overhang;
+    this.byteMask = first.size - 1;
+    this.levelsAt = others.length === 0 ? 0 : 4 * (offset + wordsFor(4 * count));
+    this.firstByte = 4 * (offset + wordsFor(4 * count) + (others.length && wordsFor(count)));
+    let address = 4 * spill;
+    for (const { size, overhang } of others) {
+      this.rings.push({ address, size });
+      address += size + overhang;
+    }
   }
 
   static words(spec: Spec, kind: Scalar): number {
     const count = slotCount(spec);
     if (kind !== Scalar.None) return wordsFor(8 * count);
-    return wordsFor(4 * count) + wordsFor(powerOfTwo(budgetOf(spec)) + align(spec.maxMessageBytes));
+    const [{ size, overhang }, ...others] = byteRings(spec);
+    return wordsFor(4 * count) + (others.length && wordsFor(count)) + wordsFor(size + overhang);
   }
 
   /** The index of the slot for `position`. */
@@ -79,9 +87,30 @@ export class Slots {
     return align(this.memory.i32[this.at(position - 1)]);
   }
 
-  /** The place in memory of the message that starts at byte `start`. */
+  /** The place in memory, in the first ring, of byte `start`. */
   address(start: number): number {
     return this.firstByte + (start & this.byteMask);
+  }
+
+  /** The place in memory of the message at `position`, which starts at byte `start`. */
+  find(position: number, start: number): number {
+    const level = this.levelsAt === 0 ? 0 : this.memory.u8[this.levelsAt + (position & this.mask)];
+    return level === 0 ? this.address(start) : this.addressIn(level, start);
+  }
+
+  /** Chooses the place in memory for a message at `position` that `fits`. */
+  place(position: number, floor: number, start: number, size: number): number {
+    const isFirst = this.fitsFirst(floor, start, size);
+    const level = isFirst ? 0 : this.levelFor(((start - floor) | 0) + align(size));
+    this.setLevel(position, level);
+    return level === 0 ? this.address(start) : this.addressIn(level, start);
+  }
+
+  setLevel(position: number, level: number): void {
+    if (this.levelsAt === 0) return;
+    const at = this.levelsAt + (position & this.mask);
+    // A write would take the cache line from the receiver, and most change nothing.
+    if (this.memory.u8[at] !== level) this.memory.u8[at] = level;
   }
 
   /** A view of `count` scalars from `slot` on. Batches of one size meet the same few, so they are kept. */
@@ -108,12 +137,14 @@ export class Slots {
     for (let i = 0; i < free; i += Warm.LineBytes) this.memory.u8[this.address(end + i)] = 0;
   }
 
-  /** How many bytes from `start` on are free, in one piece, and within the budget. */
+  /** How many bytes from `start` on are free in the first ring, in one piece and within budget. */
   room(floor: number, start: number): number {
-    return Math.min(this.budget - ((start - floor) | 0), this.untilEnd(start) + this.overhang) & ~7;
+    return (
+      Math.min(this.firstBudget - ((start - floor) | 0), this.untilEnd(start) + this.overhang) & ~7
+    );
   }
 
-  /** How many bytes there are from `start` to the end of the ring. */
+  /** How many bytes there are from `start` to the end of the first ring. */
   untilEnd(start: number): number {
     return this.byteMask + 1 - (start & this.byteMask);
   }
@@ -122,12 +153,23 @@ export class Slots {
   fits(floor: number, start: number, size: number): boolean {
     return start === floor || ((start - floor) | 0) + align(size) <= this.budget;
   }
+
+  /** Whether they fit the first ring. If not, find out afresh where `floor` is before using another. */
+  fitsFirst(floor: number, start: number, size: number): boolean {
+    return ((start - floor) | 0) + align(size) <= this.firstBudget;
+  }
+
+  private levelFor(bytes: number): number {
+    const index = this.rings.findIndex(({ size }) => size >= bytes);
+    return index < 0 ? this.rings.length : index + 1;
+  }
+
+  private addressIn(level: number, start: number): number {
+    const { address, size } = this.rings[level - 1];
+    return address + (start & (size - 1));
+  }
 }
 
 export function slotCount(spec: Spec): number {
   return powerOfTwo(spec.capacity + 2);
-}
-
-function budgetOf({ bytes, capacity, maxMessageBytes }: Spec): number {
-  return align(Math.min(bytes, capacity * align(maxMessageBytes)));
 }

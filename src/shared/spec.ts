@@ -8,11 +8,12 @@ import { Size } from './layout.js';
 export interface SharedOptions<T = unknown> {
   /** How values become bytes. The default is `codec.any`. */
   codec?: Codec<T> | undefined;
-  /** The largest encoded message. The default is 1 MiB. */
+  /** The largest encoded message. The default is 64 MiB, or 1 MiB on a topic, a watch and a rendezvous. */
   maxMessageBytes?: number | undefined;
   /**
    * The most bytes of messages that wait at once, though an empty channel takes any one message.
-   * The default is 256 for each place, or `maxMessageBytes` if that is more.
+   * The default is the capacity times 64 KiB (256 bytes on a topic), or `maxMessageBytes` if that is
+   * more, up to 256 MiB. Memory is used only as the backlog needs it.
    */
   bytes?: number | undefined;
   /** The most live handles on a side that can be cloned. The default is 64. */
@@ -37,6 +38,8 @@ export interface Spec {
   readonly codec: CodecDescription;
   readonly maxMessageBytes: number;
   readonly bytes: number;
+  /** Whether large messages and long backlogs go to memory that is only reserved until then. */
+  readonly spills: boolean;
   /** How many seats each `Side` has. */
   readonly seats: readonly [number, number];
   readonly drops: boolean;
@@ -51,6 +54,14 @@ const enum Limit {
   DefaultBytes = 1 << 28,
 }
 
+/** The default limits of a channel that spills, and of one that has all its memory from the start. */
+const enum Default {
+  SpilledMessage = 1 << 26,
+  SpilledEach = 1 << 16,
+  Message = 1 << 20,
+  Each = 256,
+}
+
 const MANY_SENDERS = ['mpsc', 'mpmc', 'topic', 'oneshot', 'watch'];
 const MANY_RECEIVERS = ['mpmc', 'spmc', 'topic', 'watch'];
 
@@ -62,19 +73,15 @@ export function specOf<T>(
 ): Spec {
   checkInteger('capacity', capacity, topology === 'mpmc' ? 0 : 1, Limit.Capacity);
   const overflow = checkOverflow(options, policiesFor(topology, capacity));
-  const { maxMessageBytes = 1 << 20, handles = 64 } = options ?? {};
-  checkInteger('maxMessageBytes', maxMessageBytes, 1, Limit.MessageBytes);
+  const { handles = 64 } = options ?? {};
   checkInteger('handles', handles, 1, 1 << Size.SeatBits);
-  const rings = topology === 'topic' ? handles : 1;
-  const roomy = Math.min(Math.max(256 * capacity, maxMessageBytes), Limit.DefaultBytes / rings);
-  const { bytes = Math.floor(roomy) } = options ?? {};
-  checkInteger('bytes', bytes, 1, Limit.Bytes);
+  // The others have room for a message for each handle, which would be too many addresses.
+  const spills = capacity > 0 && topology !== 'topic' && topology !== 'watch';
   return {
     topology,
     capacity: capacity + 0,
+    ...limitsOf(capacity, topology === 'topic' ? handles : 1, spills, options),
     codec: describeCodec(options?.codec),
-    maxMessageBytes,
-    bytes,
     seats: [
       MANY_SENDERS.includes(topology) ? handles : 1,
       MANY_RECEIVERS.includes(topology) ? handles : 1,
@@ -82,6 +89,31 @@ export function specOf<T>(
     drops: overflow === 'drop-newest',
     wait: checkChoice('wait', options?.wait, ['adaptive', 'spin', 'sleep']),
   };
+}
+
+/** `spec`, for where its spill cannot be reserved. Limits that the user has set stay. */
+export function withoutSpill(spec: Spec, options: SharedOptions | undefined): Spec {
+  return { ...spec, ...limitsOf(spec.capacity, 1, false, options) };
+}
+
+/** How many bytes `capacity` small messages are given. */
+export function usualBytes(capacity: number): number {
+  return Default.Each * capacity;
+}
+
+function limitsOf(
+  capacity: number,
+  rings: number,
+  spills: boolean,
+  options: Pick<SharedOptions, 'bytes' | 'maxMessageBytes'> | undefined,
+): Pick<Spec, 'bytes' | 'maxMessageBytes' | 'spills'> {
+  const { maxMessageBytes = spills ? Default.SpilledMessage : Default.Message } = options ?? {};
+  checkInteger('maxMessageBytes', maxMessageBytes, 1, Limit.MessageBytes);
+  const full = spills ? Default.SpilledEach * capacity : usualBytes(capacity);
+  const roomy = Math.min(Math.max(full, maxMessageBytes), Limit.DefaultBytes / rings);
+  const { bytes = Math.floor(roomy) } = options ?? {};
+  checkInteger('bytes', bytes, 1, Limit.Bytes);
+  return { maxMessageBytes, bytes, spills };
 }
 
 function policiesFor(topology: TopologyName, capacity: number): Overflow[] {

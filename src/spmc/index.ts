@@ -3,6 +3,7 @@ import { checkOverflow } from '../core/options.js';
 import type { Cloneable, Receiver, Sender } from '../core/types.js';
 import { checkCapacity, type LocalOptions } from '../local/channel.js';
 import { Mailboxes } from '../local/mailbox.js';
+import { spillBytes } from '../shared/byte-rings.js';
 import { ByteSender } from '../shared/cursor/bytes.js';
 import { cursorRingWords } from '../shared/cursor/ring.js';
 import { ScalarSender } from '../shared/cursor/scalars.js';
@@ -23,6 +24,7 @@ export interface Broadcast extends Cloneable {
 
 export const spmcFlavor: FlavorOf = (spec, wire) => ({
   bodyWords: cursorRingWords(spec, wire),
+  spillBytes: spillBytes(spec, wire.scalar),
   Sender: wire.scalar === Scalar.None ? ByteSender : ScalarSender,
   Receiver: SharedBroadcastReceiver,
 });
@@ -41,9 +43,8 @@ export const spmc = {
 
   /** A broadcast in shared memory. */
   shared: ((capacity: number, options?: SharedOptions) =>
-    createShared(
-      spmcFlavor,
-      specOf('spmc', capacity, options),
-      options?.codec,
-    )) as SharedConstructor<unknown, Broadcast>,
+    createShared(spmcFlavor, specOf('spmc', capacity, options), options)) as SharedConstructor<
+    unknown,
+    Broadcast
+  >,
 };

@@ -1,3 +1,4 @@
+import { needStack } from '../core/stack.js';
 import { CursorReceiver } from '../shared/cursor/receiver.js';
 import { Cursor, CursorRing } from '../shared/cursor/ring.js';
 import { announce } from '../shared/ownership/release.js';
@@ -25,6 +26,7 @@ export class SharedBroadcastReceiver<T> extends CursorReceiver<T> {
     this.assertOpen();
     this.channel.assertNotReading();
     this.check();
+    needStack();
     this.isStandingBy = true;
     this.tail = this.head;
     Atomics.or(this.words, this.headAt, Cursor.Sealed);

@@ -3,6 +3,7 @@ import type { Receiver, Sender } from '../core/types.js';
 import type { LocalOptions } from '../local/channel.js';
 import { QueueReceiver, QueueSender } from '../local/queue.js';
 import { boundedQueue } from '../local/rendezvous.js';
+import { spillBytes } from '../shared/byte-rings.js';
 import { ByteSender } from '../shared/cursor/bytes.js';
 import { CursorReceiver } from '../shared/cursor/receiver.js';
 import { cursorRingWords } from '../shared/cursor/ring.js';
@@ -19,6 +20,7 @@ function senderFor(scalar: Scalar) {
 
 export const spscFlavor: FlavorOf = (spec, wire) => ({
   bodyWords: cursorRingWords(spec, wire),
+  spillBytes: spillBytes(spec, wire.scalar),
   Sender: senderFor(wire.scalar),
   Receiver: wire.scalar === Scalar.F64 ? DoubleReceiver : CursorReceiver,
 });
@@ -33,9 +35,5 @@ export const spsc = {
 
   /** A channel in shared memory that holds `capacity` messages. */
   shared: ((capacity: number, options?: SharedOptions) =>
-    createShared(
-      spscFlavor,
-      specOf('spsc', capacity, options),
-      options?.codec,
-    )) as SharedConstructor,
+    createShared(spscFlavor, specOf('spsc', capacity, options), options)) as SharedConstructor,
 };

@@ -45,6 +45,6 @@ export const topic = {
     const spec = specOf('topic', capacity, options);
     // The limit that the user set is on the value. The rings need room for its topic as well.
     const maxMessageBytes = spec.maxMessageBytes + MAX_ENVELOPE_BYTES;
-    return createShared(topicFlavor, { ...spec, maxMessageBytes }, options?.codec);
+    return createShared(topicFlavor, { ...spec, maxMessageBytes }, options);
   },
 };

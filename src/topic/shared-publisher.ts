@@ -25,6 +25,8 @@ export class SharedPublisher extends SharedSender<Envelope> {
   private readonly envelopes = new EnvelopeWriter(this.wire);
   /** By seat number. */
   private subscribers = new Map<number, Subscriber>();
+  /** The version that `subscribers` are from. */
+  private routedAt = this.seat.version;
   private readonly routes = new Routes((topic) => ({
     label: new Label(topic),
     subscribers: [...this.subscribers.values()].filter((each) => each.subscriptions.matches(topic)),
@@ -62,11 +64,13 @@ export class SharedPublisher extends SharedSender<Envelope> {
   }
 
   protected override refresh(): boolean {
-    if (!super.refresh()) return false;
+    const hasChanged = super.refresh();
+    if (this.routedAt === this.seat.version) return hasChanged;
     const held = this.seat.held[Side.Receiver];
     this.subscribers = new Map(held.map((index) => [index, this.subscriberAt(index)]));
     this.routes.clear();
-    return true;
+    this.routedAt = this.seat.version;
+    return hasChanged;
   }
 
   protected override tidy(side: Side, seat: number, id: number): void {
@@ -77,8 +81,7 @@ export class SharedPublisher extends SharedSender<Envelope> {
     const { envelopes } = this;
     if (this.words[Header.Version] !== this.version) this.check();
     const valueSize = this.wire.measure(value as never, this.maxMessageBytes - MAX_ENVELOPE_BYTES);
-    // A getter on the value may have used this very handle, even closed it.
-    this.assertOpen();
+    this.recheck();
     const { label, subscribers } = this.routes.get(topic);
     const size = label.bytes + valueSize;
     envelopes.label = label;
@@ -100,7 +103,8 @@ export class SharedPublisher extends SharedSender<Envelope> {
         taken++;
       } else {
         full++;
-        this.channel.countDrop(droppedAt);
+        // Not by a call, which could fail with the message sent.
+        Atomics.add(this.memory.i64, droppedAt / 2, 1n);
       }
     }
     return taken;

@@ -1,8 +1,8 @@
 import type { Wire } from '../codec/types.js';
 import { cellWords } from '../shared/cells.js';
 import type { SharedChannel } from '../shared/channel.js';
-import { GateNumber, Side, Size, wordsFor } from '../shared/layout.js';
-import { isHeld, type Seat } from '../shared/ownership/seat.js';
+import { GateBit, GateNumber, Side, Size, wordsFor } from '../shared/layout.js';
+import { mayBeInUse, type Seat } from '../shared/ownership/seat.js';
 import type { Spec } from '../shared/spec.js';
 
 // The latest value, between threads.
@@ -60,6 +60,7 @@ export class Cells<T> {
   private readonly channel: SharedChannel<T>;
   private readonly words: Int32Array;
   private readonly currentAt: number;
+  private readonly messageAt: number;
   private readonly firstCell: number;
   private readonly cellWords: number;
 
@@ -68,6 +69,7 @@ export class Cells<T> {
     this.channel = channel;
     this.words = channel.words;
     this.currentAt = channel.body;
+    this.messageAt = channel.gate(GateNumber.Message).offset;
     this.firstCell = channel.body + tableEnd(channel.spec);
     this.cellWords = cellWords(channel.spec, channel.wire);
   }
@@ -87,7 +89,7 @@ export class Cells<T> {
     const cell = this.takeCell();
     const entry = this.entry(cell);
     try {
-      channel.wire.write(value, channel.memory, this.address(cell), size);
+      channel.write(value, this.address(cell), size, channel.wire);
       words[entry + Entry.Size] = size;
       for (;;) {
         const current = this.current();
@@ -101,8 +103,12 @@ export class Cells<T> {
         if (Atomics.compareExchange(words, this.currentAt, current, next) === current) return true;
       }
     } finally {
-      this.letGo(cell, this.seat.id);
-      channel.gate(GateNumber.Message).open();
+      // No call, since the stack may be full: see `stack.ts`.
+      Atomics.compareExchange(words, entry + Entry.Owner, (this.seat.id << 1) | 1, 0);
+      if ((Atomics.load(words, this.messageAt) & GateBit.Armed) !== 0) {
+        Atomics.add(words, this.messageAt, GateBit.Armed);
+        Atomics.notify(words, this.messageAt);
+      }
     }
   }
 
@@ -111,11 +117,11 @@ export class Cells<T> {
     const { words, channel } = this;
     const pinAt = this.seat.offset + WatchWord.Pin;
     let cell: number;
-    do {
-      cell = this.current() & Current.CellMask;
-      Atomics.store(words, pinAt, cell + 1);
-    } while ((this.current() & Current.CellMask) !== cell);
     try {
+      do {
+        cell = this.current() & Current.CellMask;
+        Atomics.store(words, pinAt, cell + 1);
+      } while ((this.current() & Current.CellMask) !== cell);
       this.countRead = words[this.entry(cell) + Entry.Count];
       return channel.read(this.address(cell), words[this.entry(cell) + Entry.Size], channel.wire);
     } finally {
@@ -136,12 +142,12 @@ export class Cells<T> {
 
   private takeCell(): number {
     const { id } = this.seat;
+    const own = (id << 1) | 1;
     for (let cell = 0; ; cell = (cell + 1) % cellCount(this.channel.spec)) {
       if (this.isCurrent(cell)) continue;
-      if (
-        Atomics.compareExchange(this.words, this.entry(cell) + Entry.Owner, 0, (id << 1) | 1) !== 0
-      )
-        continue;
+      const owner = Atomics.compareExchange(this.words, this.entry(cell) + Entry.Owner, 0, own);
+      // It is this sender's already if the stack overflowed in an earlier call.
+      if (owner !== 0 && owner !== own) continue;
       // Only its owner makes a cell current, so if it is not now, it stays so.
       if (!this.isCurrent(cell) && !this.isPinned(cell)) return cell;
       this.letGo(cell, id);
@@ -158,7 +164,7 @@ export class Cells<T> {
       const seat = channel.seatAt(Side.Receiver, index);
       if (
         Atomics.load(words, seat + WatchWord.Pin) === cell + 1 &&
-        isHeld(Atomics.load(words, seat))
+        mayBeInUse(Atomics.load(words, seat))
       )
         return true;
     }

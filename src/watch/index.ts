@@ -36,7 +36,7 @@ function shared(initial: unknown, options?: CellOptions<unknown>): unknown {
   const ends = createShared<[SharedWatchSender<unknown>, SharedWatchReceiver<unknown>]>(
     watchFlavor,
     spec,
-    options?.codec,
+    options,
   );
   ends[0].trySend(initial);
   ends[1].markSeen();

@@ -62,12 +62,14 @@ export class SharedWatchReceiver<T> extends FillingReceiver<T> {
     const { cells } = this;
     if (cells.count() === this.seen) return this.nothing();
     this.channel.assertNotReading();
+    // Once this has the last value, `closed()` resolves.
+    if (this.seat.isSealed) this.channel.gate(GateNumber.Room).open();
+    cells.countRead = this.seen;
     try {
       return cells.read();
     } finally {
-      this.skipped += (cells.countRead - this.seen - 1) >>> 0;
+      if (cells.countRead !== this.seen) this.skipped += (cells.countRead - this.seen - 1) >>> 0;
       this.seen = cells.countRead;
-      if (this.seat.isSealed) this.channel.gate(GateNumber.Room).open();
     }
   }
 
@@ -88,8 +90,9 @@ export class SharedWatchReceiver<T> extends FillingReceiver<T> {
   }
 
   protected override leave(closure: Closure): void {
-    this.skipped += Math.max(((this.cells.count() - this.seen) >>> 0) - 1, 0);
+    const missed = Math.max(((this.cells.count() - this.seen) >>> 0) - 1, 0);
     super.leave(closure);
+    this.skipped += missed;
   }
 
   protected cut(): void {

@@ -49,3 +49,39 @@ test('a blocked thread parks, and does not poll', async () => {
     expect(busyShare).toBeLessThan(0.5);
   }
 });
+
+// A poll reads the channel's memory with an atomic, so the atomics of a wait count its polls.
+test.each([
+  ['sleep', 0, 12],
+  ['adaptive', 0, 150],
+  ['spin', 1000, Infinity],
+])("on a thin stream, a wait that is '%s' polls from %d to %d times", async (wait, least, most) => {
+  const output = await run(`
+    Object.defineProperty(globalThis, 'navigator', { value: { hardwareConcurrency: 2 } });
+    const [tx, rx] = spsc.shared(1, { wait: '${wait}' });
+    const { load } = Atomics;
+    let looks = 0;
+    Atomics.load = (words, at) => (words.length > 1 && looks++, load(words, at));
+    for (let i = 0; i < 50; i++) {
+      setTimeout(() => tx.trySend(i), 2);
+      await rx.recv();
+    }
+    console.log(looks / 50);
+  `);
+  expect(Number(output)).toBeGreaterThanOrEqual(least);
+  expect(Number(output)).toBeLessThanOrEqual(most);
+});
+
+test('without Atomics.waitAsync, every wait still ends, and then so does the process', async () => {
+  const output = await run(`
+    delete Atomics.waitAsync;
+    for (const [tx, rx] of [${SHARED}]) {
+      rx.subscribe?.('t');
+      await rx.recv({ timeout: 5 }).catch(() => {});
+      setTimeout(() => tx.send(message).then(() => tx.close()), 20);
+      const [received] = await Promise.all([rx.recv(), rx.closed()]);
+      console.log(received.value);
+    }
+  `);
+  expect(output.split('\n')).toEqual(SHARED.map(() => '1'));
+});

@@ -114,3 +114,21 @@ test('the loop is probed, and turned for an actor, without a message event', asy
   `);
   expect(printed).toBe('true 0');
 });
+
+// The reads of a socket come in one turn of the event loop, as these callbacks do.
+test('a receiver is not held back while the event loop is busy with callbacks of its own', async () => {
+  const source = `
+    const [tx, rx] = spsc.bounded(64, { overflow: 'drop-newest' });
+    for (let read = 0; read < 30; read++) {
+      setImmediate(() => {
+        globalThis.ms++;
+        tx.trySendMany(new Array(50).fill(read));
+      });
+    }
+    setImmediate(() => tx.close());
+    let count = 0;
+    for await (const _ of rx) count++;
+    console.log(count);
+  `;
+  expect(await run(source, 'globalThis.ms = 0; performance.now = () => ms')).toBe('1500');
+});

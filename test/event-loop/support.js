@@ -20,10 +20,11 @@ const PRELUDE = `
 
 /**
  * Runs `source` in a process of its own, with ringway's exports as globals. Resolves with what it
- * prints, and rejects unless it ends by itself with code 0.
+ * prints, and rejects unless it ends by itself with code 0. `first` runs before ringway loads.
  */
-export function run(source) {
-  const args = ['--input-type=module', '--eval', PRELUDE + source];
+export function run(source, first = '') {
+  const preload = `--import=data:text/javascript,${encodeURIComponent(first)}`;
+  const args = [preload, '--input-type=module', '--eval', PRELUDE + source];
   return new Promise((resolve, reject) => {
     execFile(
       process.execPath,

@@ -50,7 +50,7 @@ async function exploreMutant(file, pattern, replacement) {
 test.each([
   {
     fault: 'a removed notify',
-    mutation: ['shared/waiting/gate.ts', /Atomics\.notify\(.*/, ''],
+    mutation: ['shared/cursor/sender.ts', /Atomics\.notify\(.*/, ''],
     name: 'spsc numbers',
     problem: /deadlock/,
   },
@@ -67,9 +67,9 @@ test.each([
   {
     fault: 'a publish moved before its write, with many senders',
     mutation: [
-      'shared/stamp/handles.ts',
-      /(storeScalar\(.*;)\s+(if \(!writer\.publish.*;)/,
-      '$2 $1',
+      'shared/stamp/writer.ts',
+      /(if \(slots\.kind !== Scalar\.None\)\s+storeScalar[^;]*;[^;]*;)\s+return (this\.publish.*;)/,
+      'const outcome = $2 $1 return outcome;',
     ],
     name: 'mpsc numbers',
     problem: /was not sent/,
@@ -86,9 +86,22 @@ test.each([
     name: 'mpsc seal',
     problem: /deadlock/,
   },
-])('catches $fault, with a schedule that replays', async ({ mutation, name, problem }) => {
+  {
+    fault: 'a seat left reserved by a nested worker',
+    mutation: ['shared/ownership/release.ts', /seats\.unshift\(seat, state\)/, 'continue'],
+    name: 'mpsc clone in a nested worker',
+    problem: /limit of 3 live senders/,
+  },
+  {
+    fault: "a running sender's bytes given to another",
+    mutation: ['shared/ownership/token.ts', /mayRun = .*/, 'mayRun = false;'],
+    name: 'mpsc revoked sender runs on',
+    problem: /was not sent|DecodeError|lost/,
+    bound: 3,
+  },
+])('catches $fault, with a schedule that replays', async ({ mutation, name, problem, bound }) => {
   const explorer = await exploreMutant(...mutation);
-  const { failure } = await explorer.exhaust(name, 1);
+  const { failure } = await explorer.exhaust(name, bound ?? 1);
   expect(failure.problem).toMatch(problem);
   expect(await explorer.run(name, failure.schedule)).toEqual(failure);
 });

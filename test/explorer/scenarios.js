@@ -1,4 +1,7 @@
 // Tiny cases. `setUp` returns each thread's handles, and `threads` what each does with them.
+//
+// No kill hits the thread that is `spared`. With `runsOn`, a killed thread is revoked and goes on, as
+// on Deno. With `isNested`, it holds its handles as a worker's worker does, and the two die together.
 
 import {
   admits,
@@ -29,6 +32,9 @@ const [A, B, C] = ['a'.repeat(20), 'b'.repeat(9), 'c'.repeat(30)];
 
 const numbers = ({ codec }) => ({ ...SMALL, codec: codec.i32 });
 const tight = { ...SMALL, bytes: 32 };
+// Rings of 512 and 1,024 bytes and more. Two of these messages are too long for the first.
+const spilling = { handles: 3, maxMessageBytes: 1024, bytes: 2048 };
+const [LONG, LONGER] = ['l'.repeat(300), 'm'.repeat(400)];
 const twoSenders = ([tx, rx]) => [tx.clone(), tx, rx];
 const twoReceivers = ([tx, rx]) => [tx, rx.clone(), rx];
 const subscribed = ([tx, rx]) => {
@@ -54,6 +60,27 @@ const abortedAtOnce = (call) => {
   controller.abort();
   return promise;
 };
+
+const sendWhenReady = async ([tx], value) => {
+  while (!tx.trySend(value)) await tx.ready();
+};
+const drainWhenReady = drainWith(async ([rx]) => {
+  await rx.ready();
+  return rx.tryRecvMany(1);
+});
+
+/** Sends and receives in one thread, beside another sender. */
+const sendAndDrain = (...values) =>
+  inTurn(
+    ...values.map((value) =>
+      inTurn(
+        ([, rx], log) => log.push(...rx.tryRecvMany(2).map((got) => ({ got }))),
+        trySend(value),
+      ),
+    ),
+    ([tx]) => tx.close(),
+    ([, rx], log) => drain([rx], log),
+  );
 
 const sendToEither = async ([first, second], value, { select, sendTo }) => {
   const { error } = await select({ a: sendTo(first, value), b: sendTo(second, value) });
@@ -110,6 +137,11 @@ export const scenarios = {
         return target.subarray(0, rx.recvIntoSync(target));
       }),
     ],
+  ),
+  'spsc spill': scenario((r) => r.spsc.shared(2, spilling), [send(LONG, LONGER, A), drain]),
+  'spsc ready': scenario(
+    (r) => r.spsc.shared(1, SMALL),
+    [sendWith(sendWhenReady, A, B), drainWhenReady],
   ),
   'spsc receiver leaves': scenario(
     (r) => r.spsc.shared(1, SMALL),
@@ -189,6 +221,46 @@ export const scenarios = {
     (r) => r.mpsc.shared(1, SMALL),
     [inTurn(send(A), changeToClone, send(B)), drainAsync],
   ),
+  'mpsc spill': scenario(
+    (r) => twoSenders(r.mpsc.shared(2, spilling)),
+    [send(LONG, A), send(LONGER), drain],
+  ),
+  'mpsc ready': scenario(
+    (r) => r.mpsc.shared(1, numbers(r)),
+    [sendWith(sendWhenReady, 1, 2), drainWhenReady],
+  ),
+  'mpsc revoked sender runs on': {
+    ...scenario(
+      (r) => {
+        const [tx, rx] = r.mpsc.shared(1, tight);
+        return [tx.clone(), [tx, rx]];
+      },
+      [send(A), sendAndDrain(C)],
+    ),
+    spared: 1,
+    runsOn: true,
+  },
+  'mpsc clone in a nested worker': {
+    ...scenario(
+      (r) => {
+        const [tx] = r.mpsc.shared(1, SMALL);
+        const [alive, ended] = r.spsc.shared(1, SMALL);
+        return [
+          [tx.clone(), alive],
+          [tx, ended],
+        ];
+      },
+      [
+        ([tx]) => tx.clone().close(),
+        async ([tx, ended]) => {
+          await ended.closed();
+          for (const clone of [tx.clone(), tx.clone()]) clone.close();
+        },
+      ],
+    ),
+    spared: 1,
+    isNested: true,
+  },
   'mpsc codec throws': scenario(
     (r, codec) => r.mpsc.shared(1, { ...SMALL, codec }),
     [send(B, A, C), drain],
@@ -216,6 +288,7 @@ export const scenarios = {
     (r) => twoReceivers(r.mpmc.shared(0, SMALL)),
     [send(A), drain, drain],
   ),
+  'rendezvous ready': scenario((r) => r.mpmc.shared(0, SMALL), [sendWith(sendWhenReady, A), drain]),
   'rendezvous timeouts': scenario(
     (r) => r.mpmc.shared(0, SMALL),
     [

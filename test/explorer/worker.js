@@ -9,6 +9,8 @@ import { Scheduler } from './scheduler.js';
 // A run must depend on its schedule alone. On one core the library does not spin.
 Object.defineProperty(globalThis, 'navigator', { value: { hardwareConcurrency: 1 } });
 performance.now = () => 0;
+// Nor does it come back to a revoked thread that runs on.
+globalThis.setTimeout = () => ({ unref() {} });
 
 /** The scheduler, while a run is on. */
 let active;
@@ -19,7 +21,7 @@ const real = Object.fromEntries(
 );
 const isProbe = (array) => array.length === 1;
 /** Channels in one scenario differ in size, which tells their words apart. */
-const addressOf = (array, index) => (Math.imul(array.length, 40503) ^ index) >>> 1;
+const addressOf = (array, index) => (Math.imul(array.buffer.maxByteLength, 40503) ^ index) >>> 1;
 
 Atomics.load = (array, index) => {
   active?.step();
@@ -38,8 +40,10 @@ for (const name of ['store', 'add', 'or', 'exchange', 'compareExchange']) {
 
 for (const name of ['sub', 'and', 'xor']) delete Atomics[name];
 
-Atomics.notify = (array, index) => {
+Atomics.notify = (array, index, count) => {
   active?.step();
+  // Only the test of whether a thread still runs wakes a single waiter.
+  if (count === 1) return 1;
   if (active && !active.isOver) active.notify(addressOf(array, index));
 };
 
@@ -86,21 +90,32 @@ async function drive(promise) {
   }
 }
 
+/** Moves `handle` as `spawn` does, so that revoking the token that it came by revokes it still. */
+function handDown(handle) {
+  const { seat } = handle;
+  seat.transfer = seat.transfer.bind(seat, true);
+  return ringway.attach(handle.transfer());
+}
+
 parentPort.on('message', async ({ name, tokens, threads, schedule }) => {
+  const { codec, isNested, runsOn } = scenarios[name];
   const events = [];
   // Once a run is over, its stuck and dead threads are let go, and what they do no longer counts.
   const log = { push: (...more) => scheduler.isOver || events.push(...more) };
   // The dead thread's stack stays as it is, with no `finally` run, while it plays its own parent.
   const kill = () => {
     log.push({ died: true });
-    scheduler.yield();
+    if (!runsOn) scheduler.yield();
     for (const token of tokens) ringway.revoke(token);
-    scheduler.finish();
+    if (!runsOn) scheduler.finish();
   };
   const scheduler = new Scheduler(workerData.state, workerData.me, threads, schedule, kill);
   const below = random(1);
   Math.random = () => below(1024) / 1024;
-  const handles = tokens.map((token) => ringway.attach(token, { codec: scenarios[name].codec }));
+  if (runsOn) globalThis.WorkerGlobalScope = Object;
+  const attached = tokens.map((token) => ringway.attach(token, { codec }));
+  delete globalThis.WorkerGlobalScope;
+  const handles = isNested ? attached.map(handDown) : attached;
   // The first look over the seats is the same in every run, so it need not be explored.
   if (handles.some((handle) => handle.isClosed)) throw new Error('A handle starts closed');
   const script = async () => {

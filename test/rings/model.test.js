@@ -7,7 +7,7 @@ import { seedFor } from '../support/seed.js';
 import { startAt } from './start-at.js';
 
 const seed = seedFor('ring model');
-const MAX = 200;
+const MAX = 2000;
 
 const kinds = {
   numbers: { codec: codec.f64, values: fc.double(), size: () => 0 },
@@ -19,7 +19,9 @@ const kinds = {
   },
   bytes: {
     codec: codec.bytes,
-    values: fc.uint8Array({ maxLength: MAX, size: 'max' }),
+    values: fc
+      .tuple(fc.oneof(fc.nat(200), fc.nat(MAX)), fc.nat())
+      .map(([length, from]) => Uint8Array.from({ length }, (_, i) => from + i)),
     size: (bytes) => bytes.length,
   },
 };
@@ -43,7 +45,7 @@ describe.each(Object.entries({ spsc, spmc, mpsc, mpmc }))('%s', (_, topology) =>
   test.each(Object.entries(kinds))('holds %s as an array would', (_, kind) => {
     const setting = fc.record({
       capacity: fc.integer({ min: 1, max: 13 }),
-      bytes: fc.integer({ min: 1, max: 500 }),
+      bytes: fc.oneof(fc.integer({ min: 1, max: 500 }), fc.integer({ min: 1, max: 20_000 })),
       wrap: fc.constantFrom(2 ** 31, 2 ** 32),
       short: fc.integer({ min: 1, max: 20 }),
     });

@@ -13,7 +13,7 @@ export function startAt(ends, wrap, short) {
   const { buffer, spec } = tokens[0];
   const memory = new Memory(buffer);
   const words = memory.i32;
-  const { body } = offsetsOf(spec);
+  const { body } = offsetsOf(spec, {}, 0);
   const count = slotCount(spec);
   let position;
   let slotsAt;
@@ -32,7 +32,7 @@ export function startAt(ends, wrap, short) {
     slotsAt = body + StampWord.Stamps + wordsFor(4 * count);
   }
   if (spec.codec === 'string' || spec.codec === 'bytes') {
-    words[new Slots(memory, slotsAt, spec, Scalar.None).at(position - 1)] = wrap - 37 * short;
+    words[new Slots(memory, slotsAt, spec, Scalar.None, 0).at(position - 1)] = wrap - 37 * short;
   }
   return { tx: attach(tokens[0]), rx: attach(tokens[1]) };
 }

@@ -53,11 +53,14 @@ export class ByteSender<T> extends CursorSender<T> {
     if (this.words[Header.Version] !== this.version) this.check();
     const { inPlace } = this;
     // A getter on the value may use this very handle, even close it, which moves the message out.
-    if (inPlace === undefined || inPlace.moveOut() || distance(this.tail, this.inPlaceLimit) <= 0) {
+    const isMeasured = inPlace === undefined || inPlace.moveOut();
+    if (((this.start - this.stretchEnd) | 0) >= 0) this.startStretch();
+    if (isMeasured || (distance(this.tail, this.inPlaceLimit) <= 0 && !this.findRoom())) {
       return this.pushMeasured(this.wire, value);
     }
     const size = inPlace.encode(value, this.slots.address(this.start), this.roomEnd);
     if (size < 0) return this.pushMeasured(bytesWire, inPlace.takeMoved());
+    this.slots.setLevel(this.tail >> Cursor.Shift, 0);
     this.commit(size);
     return true;
   }
@@ -69,19 +72,22 @@ export class ByteSender<T> extends CursorSender<T> {
 
   protected override hasRoom(size: number): boolean {
     this.floor = this.slots.startOf(this.look() >> Cursor.Shift);
-    return this.fits(size);
+    return this.free > 0 && this.slots.fits(this.floor, this.start, size);
   }
 
   private pushMeasured<V>(wire: Wire<V>, value: V): boolean {
     const size = wire.measure(value, this.maxMessageBytes);
-    this.assertOpen();
-    if (!this.fits(size) && !this.hasRoom(size)) return this.whenFull(size);
-    wire.write(value, this.memory, this.slots.address(this.start), size);
-    this.commit(size);
+    this.recheck();
+    const { slots } = this;
+    const isKnown = this.free > 0 && slots.fitsFirst(this.floor, this.start, size);
+    if (!isKnown && !this.hasRoom(size)) return this.whenFull(size);
     if (++this.measured === InPlaceFrom.Messages) {
       this.inPlace = this.wire.inPlace?.(this.memory, this.maxMessageBytes);
     }
-    if (this.inPlace !== undefined) this.findRoom();
+    const address = slots.place(this.tail >> Cursor.Shift, this.floor, this.start, size);
+    this.channel.write(value, address, size, wire);
+    this.inPlaceLimit = this.tail;
+    this.commit(size);
     return true;
   }
 
@@ -89,28 +95,30 @@ export class ByteSender<T> extends CursorSender<T> {
   private commit(size: number): void {
     const { tail } = this;
     const end = (this.start + size) | 0;
+    const next = align(end);
     this.words[this.slots.at(tail >> Cursor.Shift)] = end;
     if (!this.publish((tail + Cursor.Step) | 0)) throw this.closedError();
-    this.start = align(end);
-    if (((this.start - this.stretchEnd) | 0) >= 0) this.startStretch();
+    this.start = next;
   }
 
   private startStretch(): void {
     const { slots, start, tail } = this;
-    slots.warmBytes(this.floor, start);
-    slots.warmSlots(tail >> Cursor.Shift, Math.min(this.free, Warm.Ends));
+    // A channel that is used once should touch no more than it has to.
+    if (this.measured >= InPlaceFrom.Messages) {
+      slots.warmBytes(this.floor, start);
+      slots.warmSlots(tail >> Cursor.Shift, Math.min(this.free, Warm.Ends));
+    }
+    this.inPlaceLimit = tail;
     this.stretchEnd = (start + Math.min(Warm.Bytes, slots.untilEnd(start))) | 0;
-    this.findRoom();
   }
 
-  private findRoom(): void {
+  /** Whether there is room to encode in place. */
+  private findRoom(): boolean {
     const { slots, start } = this;
     const room = slots.room(this.floor, start);
+    if (room < InPlaceFrom.Room || this.free <= 0) return false;
     this.roomEnd = slots.address(start) + room;
-    this.inPlaceLimit = room >= InPlaceFrom.Room && this.free > 0 ? this.limit : this.tail;
-  }
-
-  private fits(size: number): boolean {
-    return this.free > 0 && this.slots.fits(this.floor, this.start, size);
+    this.inPlaceLimit = this.limit;
+    return true;
   }
 }

@@ -2,7 +2,7 @@ import { loadScalar, Scalar, type ScalarArray } from '../../codec/scalar.js';
 import type { Line } from '../../core/line.js';
 import { type BlockOptions, type EMPTY, isEmpty } from '../../core/types.js';
 import { FillingReceiver } from '../fill.js';
-import { GateNumber, Header } from '../layout.js';
+import { GateBit, GateNumber, Header } from '../layout.js';
 import type { Seat } from '../ownership/seat.js';
 import { Slots } from '../slots.js';
 import { Backoff } from '../waiting/backoff.js';
@@ -15,14 +15,21 @@ export class CursorReceiver<T> extends FillingReceiver<T> {
   private readonly backoff = new Backoff(this.capacity, this.channel.spec.wait);
   protected readonly ring: number;
   protected readonly headAt: number;
+  private readonly roomAt = this.channel.gate(GateNumber.Room).offset;
   protected head: number;
   /** The tail, when this last looked. */
   protected tail: number;
 
   constructor(seat: Seat<T>, memo?: readonly number[], line?: Line) {
     super(seat, memo, line);
-    const { body, spec } = seat.channel;
-    this.slots = new Slots(this.memory, body + CursorRing.Slots, spec, this.wire.scalar);
+    const { body, spec, offsets } = seat.channel;
+    this.slots = new Slots(
+      this.memory,
+      body + CursorRing.Slots,
+      spec,
+      this.wire.scalar,
+      offsets.spill,
+    );
     this.ring = body;
     this.headAt = seat.offset + CursorRing.Head;
     this.head = this.tail = loadCursor(this.words, this.headAt);
@@ -101,12 +108,21 @@ export class CursorReceiver<T> extends FillingReceiver<T> {
     channel.assertNotReading();
     const start = slots.startOf(head >> Cursor.Shift);
     const end = this.words[slots.at(head >> Cursor.Shift)];
+    const address = slots.find(head >> Cursor.Shift, start);
     try {
-      return channel.read(slots.address(start), (end - start) | 0, this.wire);
+      return channel.read(address, (end - start) | 0, this.wire);
     } finally {
-      // If the codec closed this handle, the seat may be another's by now.
-      if (this.refusal === undefined) this.advance((head + Cursor.Step) | 0);
+      if (this.words[Header.Version] === this.version) this.advance((head + Cursor.Step) | 0);
+      else this.advanceIfOwned((head + Cursor.Step) | 0);
     }
+  }
+
+  private advanceIfOwned(next: number): void {
+    // If the codec closed this handle, it has the message, and the head no longer matters.
+    if (this.refusal !== undefined) return;
+    // The sender does not keep behind a revoked receiver, so what that has read may be torn.
+    this.check();
+    this.advance(next);
   }
 
   protected lookForMessages(): boolean {
@@ -130,12 +146,11 @@ export class CursorReceiver<T> extends FillingReceiver<T> {
     }
   }
 
+  /** It calls nothing: see `stack.ts`. */
   protected advance(next: number): void {
     this.head = next;
-    if ((Atomics.exchange(this.words, this.headAt, next) & Cursor.Parked) !== 0) this.wakeSender();
-  }
-
-  private wakeSender(): void {
-    this.channel.gate(GateNumber.Room).open();
+    if ((Atomics.exchange(this.words, this.headAt, next) & Cursor.Parked) === 0) return;
+    Atomics.add(this.words, this.roomAt, GateBit.Count);
+    Atomics.notify(this.words, this.roomAt);
   }
 }

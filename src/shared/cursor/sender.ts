@@ -1,24 +1,31 @@
-import { GateNumber, Header, Side } from '../layout.js';
+import { GateBit, GateNumber, Header, Side } from '../layout.js';
 import type { Seat } from '../ownership/seat.js';
 import { SharedSender } from '../sender.js';
 import { Slots } from '../slots.js';
 import { Backoff } from '../waiting/backoff.js';
 import type { Gate } from '../waiting/gate.js';
-import { Cursor, CursorRing, distance, loadTail, proposeEnd } from './ring.js';
+import { Cursor, CursorRing, distance, loadTail } from './ring.js';
 
 /** The sending end of the ring that `ring.ts` describes. Subclasses fill its slots. */
 export abstract class CursorSender<T> extends SharedSender<T> {
   protected readonly slots: Slots;
   private readonly backoff = new Backoff(this.capacity, this.channel.spec.wait);
   private readonly ring: number;
+  private readonly messageAt = this.channel.gate(GateNumber.Message).offset;
   protected tail: number;
   /** The tail may reach this without a new look at the heads. */
   protected limit: number;
 
   constructor(seat: Seat<T>) {
     super(seat);
-    const { body, spec } = seat.channel;
-    this.slots = new Slots(this.memory, body + CursorRing.Slots, spec, this.wire.scalar);
+    const { body, spec, offsets } = seat.channel;
+    this.slots = new Slots(
+      this.memory,
+      body + CursorRing.Slots,
+      spec,
+      this.wire.scalar,
+      offsets.spill,
+    );
     this.ring = body;
     this.tail = this.limit = loadTail(this.words, body);
   }
@@ -41,10 +48,21 @@ export abstract class CursorSender<T> extends SharedSender<T> {
     } while (this.refresh());
   }
 
-  /** Moves the tail. False if the ring was sealed first. */
+  /** Moves the tail. False if the ring was sealed first. It calls nothing: see `stack.ts`. */
   protected publish(next: number): boolean {
-    const old = Atomics.exchange(this.words, this.ring + CursorRing.Tail, next);
-    if (old !== this.tail && !this.answerFlags(old, next)) return false;
+    const { words, tail } = this;
+    const old = Atomics.exchange(words, this.ring + CursorRing.Tail, next);
+    if (old !== tail) {
+      // The tail itself differs if a getter on the value has already been refused.
+      const isSealed = (old & ~Cursor.Parked) !== tail;
+      const end = isSealed
+        ? Atomics.compareExchange(words, this.ring + CursorRing.End, 0, tail | Cursor.Sealed) ||
+          tail
+        : next;
+      if ((end & ~Cursor.Flags) !== next) return false;
+      Atomics.add(words, this.messageAt, GateBit.Count);
+      Atomics.notify(words, this.messageAt);
+    }
     this.tail = next;
     return true;
   }
@@ -64,14 +82,6 @@ export abstract class CursorSender<T> extends SharedSender<T> {
     }
     this.limit = (head + this.capacity * Cursor.Step) | 0;
     return head;
-  }
-
-  private answerFlags(old: number, next: number): boolean {
-    // The tail itself differs if a getter on the value has already been refused.
-    const isSealed = (old & ~Cursor.Parked) !== this.tail;
-    if (isSealed && proposeEnd(this.words, this.ring, this.tail) !== next) return false;
-    this.channel.gate(GateNumber.Message).open();
-    return true;
   }
 
   private slowestHead(): number {

@@ -4,23 +4,27 @@ import { GateBit, Header, Holding, ReasonState, SeatWord, type Side, Size } from
 //
 // `spawn` sends the source text of these functions to its workers, to run when they exit, even if
 // their own file never loaded. So each must stand alone: it may use only its arguments, globals and
-// `const enum` members, and may declare no inner function.
+// `const enum` members.
 
 /** The seats on `side` held through `ticket` or by a worker under it: offset, state, and so on. */
 export function seatsHeld(words: Int32Array, side: Side, ticket: number): number[] {
-  const held: number[] = [];
+  const seats: number[] = [];
+  const tickets = [ticket];
   const used = Atomics.load(words, Header.SeatsUsed + side);
   for (let index = 0; index < used; index++) {
     const seat = words[Header.Seats + side] + index * Size.Line;
     const state = Atomics.load(words, seat);
     const holding = state & Holding.Mask;
     if (holding === Holding.Free || holding === Holding.Abandoned) continue;
-    // A reserved seat still has the ancestors of its last holder.
+    // A reserved seat still has the ancestors of its last holder, so it goes by its ticket, which is
+    // that of the seat being cloned. It comes first, so that it is never left without that seat.
+    if (holding === Holding.Reserved) seats.unshift(seat, state);
+    else seats.push(seat, state);
     const ancestors = words.subarray(seat + SeatWord.Ancestors, seat + SeatWord.Own);
-    const isUnder = holding !== Holding.Reserved && ancestors.includes(ticket);
-    if (state >>> Holding.Bits === ticket || isUnder) held.push(seat, state);
+    if (holding !== Holding.Reserved && ancestors.includes(ticket))
+      tickets.push(state >>> Holding.Bits);
   }
-  return held;
+  return seats.filter((_, i) => tickets.includes(seats[i | 1] >>> Holding.Bits));
 }
 
 /** Marks the seats from `seatsHeld` as abandoned, unless they have changed since. */
@@ -55,7 +59,7 @@ export function recordReason(
 export function announce(words: Int32Array): void {
   Atomics.add(words, Header.Version, 1);
   for (let number = 0; number < words[Header.GateCount]; number++) {
-    const gate = words[Header.Gates] + number * Size.Line;
+    const gate = Header.Gates + number * Size.Line;
     Atomics.add(words, gate, GateBit.Count);
     Atomics.notify(words, gate);
   }

@@ -1,7 +1,9 @@
 import { ClosedError } from '../../core/errors.js';
 import { type Closure, channelClosed } from '../../core/handle.js';
+import { defer, needStack } from '../../core/stack.js';
 import type { SharedChannel } from '../channel.js';
 import { Header, Holding, SeatWord, Side, Size, Ticket } from '../layout.js';
+import { Pulse } from './pulse.js';
 import { encodeReason, readReason } from './reason.js';
 import { announce, recordReason } from './release.js';
 
@@ -27,6 +29,8 @@ export class Seat<T = unknown> {
   isRevoked = false;
   /** The `Header.Version` at which this last looked over the seats. Not yet any, at first. */
   version: number;
+  /** The handle has closed or moved. A clone of the same ticket may have the seat by now. */
+  private hasLeft = false;
 
   constructor(
     readonly channel: SharedChannel<T>,
@@ -47,19 +51,27 @@ export class Seat<T = unknown> {
     return new Seat(channel, side, 0, Ticket.Maker);
   }
 
+  /** Whether the seat's words are still this handle's to write. */
+  get isOwned(): boolean {
+    const state = Atomics.load(this.channel.words, this.offset);
+    return !this.hasLeft && state >>> Holding.Bits === this.ticket && mayBeInUse(state);
+  }
+
   /** Looks over the seats if they have changed, tidying up after the dead. Returns whether they had. */
   refresh(tidy: Tidy): boolean {
     const { words } = this.channel;
     let version = Atomics.load(words, Header.Version);
     if (version === this.version) return false;
     // A clone can appear behind the scan and its parent close ahead of it. Both move the version.
+    let seen: number;
     do {
-      this.version = version;
+      seen = version;
       this.held = [this.scan(Side.Sender, tidy), this.scan(Side.Receiver, tidy)];
       this.isSealed = Atomics.load(words, Header.Sealed) !== 0 || this.held.some(isNone);
-      this.isRevoked = Atomics.load(words, this.offset) !== this.state(Holding.Attached);
+      this.isRevoked = !this.isAttached();
       version = Atomics.load(words, Header.Version);
-    } while (version !== this.version);
+    } while (version !== seen);
+    this.version = version;
     return true;
   }
 
@@ -77,6 +89,7 @@ export class Seat<T = unknown> {
   /** Takes a free seat on the same side. `fill` sets its own words before anyone else sees it. */
   clone(fill?: (seat: Seat<T>) => void): Seat<T> {
     const { words } = this.channel;
+    needStack();
     const seat = new Seat(this.channel, this.side, this.reserve(), this.ticket);
     words.copyWithin(
       seat.offset + SeatWord.Ancestors,
@@ -86,10 +99,9 @@ export class Seat<T = unknown> {
     fill?.(seat);
     seat.swap(Holding.Reserved, seat.state(Holding.Attached));
     // If the parent was revoked meanwhile, the revoker may have missed the clone.
-    if (Atomics.load(words, this.offset) !== this.state(Holding.Attached)) {
+    if (!this.isAttached()) {
       seat.leave(undefined);
-      this.isRevoked = true;
-      throw this.closedError();
+      throw this.revoked();
     }
     Atomics.add(words, Header.Version, 1);
     return seat;
@@ -109,15 +121,16 @@ export class Seat<T = unknown> {
   /** Hands the seat to a new ticket. If `isNested`, revoking the present one revokes that too. */
   transfer(isNested: boolean): number {
     const { words } = this.channel;
+    if (!this.isAttached()) throw this.revoked();
     const ticket = issueTicket(words);
     const lineage = this.lineage();
     const ancestors = this.offset + SeatWord.Ancestors;
     words.set(lineage, ancestors);
     words.fill(0, ancestors + lineage.length, this.offset + SeatWord.Own);
     if (!this.swap(Holding.Attached, (ticket << Holding.Bits) | Holding.Transferred)) {
-      this.isRevoked = true;
-      throw this.closedError();
+      throw this.revoked();
     }
+    this.hasLeft = true;
     if (!isNested)
       words.set(
         lineage.map((each) => -each),
@@ -128,22 +141,44 @@ export class Seat<T = unknown> {
 
   /** Takes the seat over from its token. False if the token no longer has it. */
   attach(): boolean {
+    this.channel.pulse = Pulse.start(this.channel.words, this.side, this.ticket);
     if (this.swap(Holding.Transferred, this.state(Holding.Attached))) return true;
     this.channel.release();
     return false;
   }
 
+  /** If this throws, the seat is still held. */
   leave(closure: Closure): void {
-    const { words } = this.channel;
-    if (
-      closure !== undefined &&
-      Atomics.load(words, this.offset) === this.state(Holding.Attached)
-    ) {
-      recordReason(words, this.side, this.ticket, encodeReason(closure.cause));
+    const { words, isInCodec } = this.channel;
+    const reason = closure && encodeReason(closure.cause);
+    if (reason && this.isAttached()) recordReason(words, this.side, this.ticket, reason);
+    // The call that the codec is part of has yet to finish with the seat.
+    this.swap(Holding.Attached, isInCodec ? this.state(Holding.Leaving) : Holding.Free);
+    this.hasLeft = true;
+    if (isInCodec) defer(this.finishLeaving.bind(this));
+    try {
+      announce(words);
+      if (!isInCodec) this.channel.release();
+    } catch {
+      Atomics.add(words, Header.Version, 1);
+      defer(announce.bind(undefined, words));
     }
-    this.swap(Holding.Attached, Holding.Free);
-    announce(words);
+  }
+
+  private finishLeaving(): void {
+    this.swap(Holding.Leaving, this.state(Holding.Abandoned));
+    announce(this.channel.words);
     this.channel.release();
+  }
+
+  private isAttached(): boolean {
+    const state = Atomics.load(this.channel.words, this.offset);
+    return !this.hasLeft && state === this.state(Holding.Attached);
+  }
+
+  private revoked(): ClosedError {
+    this.isRevoked = true;
+    return this.closedError();
   }
 
   private state(holding: Holding): number {
@@ -161,15 +196,12 @@ export class Seat<T = unknown> {
     const { channel, side } = this;
     const { words } = channel;
     const limit = channel.spec.seats[side];
+    const reserved = this.state(Holding.Reserved);
     for (let index = 0; index < limit; index++) {
       // The count goes up first, so that `revoke` looks far enough if this thread dies next.
       Atomics.compareExchange(words, Header.SeatsUsed + side, index, index + 1);
-      const reserved = this.state(Holding.Reserved);
-      if (
-        Atomics.compareExchange(words, channel.seatAt(side, index), Holding.Free, reserved) ===
-        Holding.Free
-      )
-        return index;
+      const at = channel.seatAt(side, index);
+      if (Atomics.compareExchange(words, at, Holding.Free, reserved) === Holding.Free) return index;
     }
     const name = side === Side.Sender ? 'senders' : 'receivers';
     throw new RangeError(
@@ -193,9 +225,14 @@ export class Seat<T = unknown> {
 }
 
 /** Whether a seat in this state belongs to a handle or a token. */
-export function isHeld(state: number): boolean {
+function isHeld(state: number): boolean {
   const holding = state & Holding.Mask;
   return holding === Holding.Attached || holding === Holding.Transferred;
+}
+
+/** Whether the holder of a seat in this state may be reading or writing what it has claimed. */
+export function mayBeInUse(state: number): boolean {
+  return isHeld(state) || (state & Holding.Mask) === Holding.Leaving;
 }
 
 /** A number that this channel has not given out before. Never 0 or its maker's. */

@@ -1,8 +1,10 @@
 import { show } from '../../core/options.js';
+import { needStack } from '../../core/stack.js';
 import { Header, Holding, SeatWord, type Side } from '../layout.js';
 import type { Spec } from '../spec.js';
+import { awaitStop, hasPulse } from './pulse.js';
 import { encodeReason } from './reason.js';
-import { abandon, announce, recordReason, seatsHeld } from './release.js';
+import { announce, recordReason, seatsHeld } from './release.js';
 
 declare const handleType: unique symbol;
 
@@ -21,7 +23,7 @@ export interface Shared {
 }
 
 /** Changes whenever the memory layout does. Threads must run the same one. */
-export const LAYOUT = 3;
+export const LAYOUT = 4;
 
 /** What a token really is. */
 export interface TokenData {
@@ -65,18 +67,33 @@ export function dataOf(token: unknown, caller: string): TokenData {
 
 /**
  * Closes whatever is held through `token`: the token itself, or its handle and that handle's clones.
- * Call it once their thread has stopped. It does nothing if they are already closed.
+ * Call it once their thread has ended or been terminated. It does nothing if they are already closed.
  */
 export function revoke(token: Token, reason?: unknown): void {
   const { buffer, side, ticket } = dataOf(token, 'revoke');
   const words = new Int32Array(buffer);
+  needStack();
   let held = seatsHeld(words, side, ticket);
   // Under each of their tickets, since any of them may have died while writing a reason of its own.
   for (let i = 1; reason !== undefined && i < held.length; i += 2) {
     recordReason(words, side, held[i] >>> Holding.Bits, encodeReason(reason));
   }
+  const running = new Set(hasPulse(words, side, ticket) ? [ticket] : []);
   // A holder that is still running may attach or clone while this goes on.
-  for (; held.length > 0; held = seatsHeld(words, side, ticket)) abandon(words, held);
+  for (let isDone = false; !isDone; ) {
+    isDone = true;
+    for (let i = 0; i < held.length; i += 2) {
+      const [seat, state] = [held[i], held[i + 1]];
+      const mayRun = hasPulse(words, side, state >>> Holding.Bits);
+      const next = (state & ~Holding.Mask) | (mayRun ? Holding.Leaving : Holding.Abandoned);
+      if (mayRun) running.add(state >>> Holding.Bits);
+      if (state === next) continue;
+      Atomics.compareExchange(words, seat, state, next);
+      isDone = false;
+    }
+    if (!isDone) held = seatsHeld(words, side, ticket);
+  }
+  for (const each of running) awaitStop(words, side, each);
   // Even with nothing held: the thread may have died between closing and saying so.
   announce(words);
 }

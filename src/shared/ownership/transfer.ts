@@ -1,5 +1,6 @@
 import { ClosedError } from '../../core/errors.js';
 import type { Handle } from '../../core/handle.js';
+import { needStack } from '../../core/stack.js';
 import { keepIfMadeHere } from './family.js';
 import type { Seat } from './seat.js';
 import { LAYOUT, lineages, type Token, type TokenData } from './token.js';
@@ -14,11 +15,11 @@ export type SharedHandle = Handle & {
 export function tokenFor<H extends SharedHandle>(handle: H, isNested: boolean): Token<H> {
   handle.assertOpen();
   const { channel, side, index } = handle.seat;
-  channel.assertNotReading();
+  channel.assertNotInCodec();
+  needStack();
   const moved = (): ClosedError => new ClosedError('This handle was transferred');
   return handle.giveUp(moved, () => {
     const id = channel.identify();
-    channel.release();
     const lineage = handle.seat.lineage();
     const token: TokenData = {
       ringwayToken: LAYOUT,
@@ -30,6 +31,7 @@ export function tokenFor<H extends SharedHandle>(handle: H, isNested: boolean): 
       memo: handle.memo(),
       ticket: handle.seat.transfer(isNested),
     };
+    channel.release();
     lineages.set(token, lineage);
     keepIfMadeHere(token, handle.seat.ticket);
     return token as unknown as Token<H>;

@@ -1,4 +1,4 @@
-import { isScalar, Scalar, scalarError, storeScalar } from '../../codec/scalar.js';
+import { isScalar, Scalar, scalarError } from '../../codec/scalar.js';
 import type { Wire } from '../../codec/types.js';
 import type { Line } from '../../core/line.js';
 import { checked, withUnsent } from '../../core/sender.js';
@@ -62,16 +62,17 @@ export class StampSender<T> extends SharedSender<T> {
   }
 
   push(value: T): boolean {
-    const { writer } = this;
-    const { slots } = writer.ring;
+    const { kind } = this.writer.ring.slots;
     if (this.words[Header.Version] !== this.version) this.check();
-    if (slots.kind === Scalar.None) return this.pushBytes(value);
-    if (!isScalar(slots.kind, value)) throw scalarError(slots.kind, value);
-    const claim = writer.claim(0);
-    if (claim !== Claim.Taken) return this.unclaimed(claim, 0);
-    storeScalar(slots.kind, this.memory, slots.at(writer.position), value);
-    if (!writer.publish()) throw this.closedError();
-    return true;
+    let size = 0;
+    if (kind === Scalar.None) {
+      size = this.wire.measure(value, this.maxMessageBytes);
+      this.recheck();
+    } else if (!isScalar(kind, value)) {
+      throw scalarError(kind, value);
+    }
+    const claim = this.writer.send(this.wire, value, size);
+    return claim === Claim.Taken || this.unclaimed(claim, size);
   }
 
   clone(): this {
@@ -88,14 +89,6 @@ export class StampSender<T> extends SharedSender<T> {
 
   protected override tidy(side: Side, seat: number, id: number): void {
     if (side === Side.Sender) this.writer.ring.voidClaim(seat, id);
-  }
-
-  private pushBytes(value: T): boolean {
-    const size = this.wire.measure(value, this.maxMessageBytes);
-    // A getter on the value may have used this very handle, even closed it.
-    this.assertOpen();
-    const claim = this.writer.send(this.wire, value, size);
-    return claim === Claim.Taken || this.unclaimed(claim, size);
   }
 
   private unclaimed(claim: Claim, size: number): boolean {

@@ -1,6 +1,7 @@
 import { loadScalar, Scalar } from '../../codec/scalar.js';
 import type { Wire } from '../../codec/types.js';
 import { EMPTY } from '../../core/types.js';
+import { GateBit } from '../layout.js';
 import { Backoff, giveWay } from '../waiting/backoff.js';
 import { Stamp, type StampRing } from './ring.js';
 
@@ -36,20 +37,14 @@ export class StampReader<T> {
         this.hangBack();
       } else if (slots.kind !== Scalar.None) {
         const value = loadScalar(slots.kind, ring.channel.memory, slots.at(head));
-        if (this.take()) {
-          ring.room.openAfterSwap();
-          return value as T;
-        }
+        if (this.take()) return value as T;
       } else {
         ring.channel.assertNotReading();
         const start = slots.startOf(head);
         const size = (ring.words[slots.at(head)] - start) | 0;
-        if (this.pinAt === 0) return this.readThenTake(slots.address(start), size);
-        // An atomic, though a swap follows: a sender who sees this pin in place of the last one's end
-        // must still be ordered after that read.
-        Atomics.store(ring.words, this.pinAt, (head << 1) | 1);
-        if (this.take()) return this.readThenUnpin(slots.address(start), size);
-        this.unpin();
+        if (this.pinAt === 0) return this.readThenTake(slots.find(head, start), size);
+        const value = this.takeThenRead(start, size);
+        if (typeof value !== 'symbol' || value !== EMPTY) return value;
       }
     }
   }
@@ -68,7 +63,7 @@ export class StampReader<T> {
   /** The first word of the message that `hasMessage` has found, for a sole receiver. */
   firstWord(): number {
     const { slots, words } = this.ring;
-    return words[slots.address(slots.startOf(this.head)) >> 2];
+    return words[slots.find(this.head, slots.startOf(this.head)) >> 2];
   }
 
   private hangBack(): void {
@@ -89,21 +84,26 @@ export class StampReader<T> {
       return this.ring.channel.read(address, size, this.wire);
     } finally {
       this.take();
-      this.ring.room.openAfterSwap();
     }
   }
 
-  private readThenUnpin(address: number, size: number): T {
+  /** Reads the message at the head under a pin. `EMPTY` if another receiver takes it first. */
+  private takeThenRead(start: number, size: number): T | typeof EMPTY {
+    const { ring, head } = this;
+    const { words, room } = ring;
+    // An atomic, though a swap follows: a sender who sees this pin in place of the last one's end
+    // must still be ordered after that read.
+    Atomics.store(words, this.pinAt, (head << 1) | 1);
     try {
-      return this.ring.channel.read(address, size, this.wire);
+      return this.take() ? ring.channel.read(ring.slots.find(head, start), size, this.wire) : EMPTY;
     } finally {
-      this.unpin();
+      // No call, since the stack may be full: see `stack.ts`.
+      Atomics.store(words, this.pinAt, 0);
+      if ((Atomics.load(words, room.offset) & GateBit.Armed) !== 0) {
+        Atomics.add(words, room.offset, GateBit.Armed);
+        Atomics.notify(words, room.offset);
+      }
     }
-  }
-
-  private unpin(): void {
-    Atomics.store(this.ring.words, this.pinAt, 0);
-    this.ring.room.open();
   }
 
   /** Deals with a `stamp` at the head that is not a message. Returns whether to look again. */
@@ -111,7 +111,6 @@ export class StampReader<T> {
     const { ring, head } = this;
     if (stamp === (ring.ready(head) | Stamp.Void)) {
       this.take();
-      ring.room.open();
       return true;
     }
     this.head = ring.head();

@@ -1,6 +1,6 @@
 import { Scalar } from '../../codec/scalar.js';
 import type { SharedChannel } from '../channel.js';
-import { align, GateNumber, wordsFor } from '../layout.js';
+import { align, GateBit, GateNumber, wordsFor } from '../layout.js';
 import { Slots, slotCount } from '../slots.js';
 import type { Spec } from '../spec.js';
 import type { Gate } from '../waiting/gate.js';
@@ -31,8 +31,10 @@ import type { Gate } from '../waiting/gate.js';
 // Competing receivers do the same for a scalar, and discard it if the swap fails. For bytes they pin
 // the position, move the head, read, and unpin. Senders keep behind the pins of live receivers.
 //
-// Each side opens the other's gate after its last atomic. A sleeper first rewrites the word that it
-// waits to see swapped, which spares the waker one more: see `Gate`.
+// Each side opens the other's gate after its swap, and reads it without an atomic. That is safe because
+// a sleeper, once it has armed the gate, rewrites the word that it waits to see swapped. If the rewrite
+// came first, the swap read it, which orders the plain read after the arming. If it came second, the
+// sleeper's look sees the swap.
 
 export const enum Stamp {
   Ready,
@@ -80,6 +82,7 @@ export class StampRing {
       offset + StampWord.Stamps + wordsFor(4 * slotCount(spec)),
       spec,
       kind,
+      channel.offsets.spill,
     );
     this.mask = this.slots.mask;
     this.room = channel.gate(GateNumber.Room);
@@ -110,10 +113,16 @@ export class StampRing {
     return Atomics.load(this.words, this.offset + StampWord.TailHint);
   }
 
-  /** Moves the head on from `position`, unless someone else has. */
+  /** Moves the head on from `position`, unless someone else has. It calls nothing: see `stack.ts`. */
   advance(position: number): boolean {
+    const { words, room } = this;
     const at = this.offset + StampWord.Head;
-    return Atomics.compareExchange(this.words, at, position, (position + 1) | 0) === position;
+    if (Atomics.compareExchange(words, at, position, (position + 1) | 0) !== position) return false;
+    if ((words[room.offset] & GateBit.Armed) !== 0) {
+      Atomics.add(words, room.offset, GateBit.Armed);
+      Atomics.notify(words, room.offset);
+    }
+    return true;
   }
 
   /** Rewrites, unchanged, the word that must be swapped before a sleeper on `gate` can go on. */

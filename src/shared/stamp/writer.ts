@@ -1,7 +1,7 @@
-import { Scalar } from '../../codec/scalar.js';
+import { Scalar, storeScalar } from '../../codec/scalar.js';
 import type { Wire } from '../../codec/types.js';
-import { align, Header, Side, Size } from '../layout.js';
-import { isHeld, type Seat } from '../ownership/seat.js';
+import { align, GateBit, Header, Side, Size } from '../layout.js';
+import { mayBeInUse, type Seat } from '../ownership/seat.js';
 import { Warm } from '../slots.js';
 import { Backoff, giveWay } from '../waiting/backoff.js';
 import { claimOf, Stamp, type StampRing, StampWord } from './ring.js';
@@ -14,12 +14,9 @@ export const enum Claim {
 
 /** One sender's way into the ring that `ring.ts` describes. */
 export class StampWriter {
-  /** The position of the last claim, the place in memory for its bytes, and where they end. */
-  position = 0;
-  private address = 0;
+  /** The position of the last claim, and the byte at which it ends. */
+  private position = 0;
   private end = 0;
-  /** Whether the last claim was made alone, and so is written nowhere. */
-  private isAlone = false;
   /** The version at which this was the only sender, and looked at the ring. */
   private aloneAt: number;
   private readonly words: Int32Array;
@@ -47,64 +44,94 @@ export class StampWriter {
     this.backoff = new Backoff(ring.channel.spec.capacity, ring.channel.spec.wait);
   }
 
-  /** Takes the next slot, with `size` bytes. `publish` must follow. */
-  claim(size: number): Claim {
-    this.isAlone =
-      this.aloneAt === this.words[Header.Version] && this.fits(size) && this.isTailFree();
-    if (this.isAlone === false) return this.contend(size);
-    this.place(size);
-    return Claim.Taken;
+  /** Claims, writes and publishes a scalar, or a value that `wire` has just measured. */
+  send<T>(wire: Pick<Wire<T>, 'write'>, value: T, size: number): Claim {
+    const { ring, words } = this;
+    const { slots } = ring;
+    const isAlone =
+      this.aloneAt === words[Header.Version] && this.fitsFirst(size) && this.isTailFree();
+    try {
+      const claim = isAlone ? this.prepare(size) : this.contend(size);
+      if (claim !== Claim.Taken) return claim;
+      const { position } = this;
+      if (slots.kind !== Scalar.None)
+        storeScalar(slots.kind, ring.channel.memory, slots.at(position), value);
+      else
+        ring.channel.write(value, slots.place(position, this.floor, this.start, size), size, wire);
+      return this.publish(isAlone) ? Claim.Taken : Claim.Sealed;
+    } catch (error) {
+      // `voidClaim` again, with no call, since the stack may be full: see `stack.ts`.
+      const { position } = this;
+      const stampAt = ring.offset + StampWord.Stamps + (position & ring.mask);
+      this.limit = this.tail;
+      if (Atomics.load(words, stampAt) === this.claimed) {
+        const hintAt = ring.offset + StampWord.VoidHint;
+        const ahead = (Atomics.load(words, hintAt) - position) | 0;
+        if (ahead <= 0 || ahead > ring.mask) Atomics.store(words, hintAt, position + 1);
+        Atomics.compareExchange(
+          words,
+          stampAt,
+          this.claimed,
+          ((position | ring.mask) + 1) | Stamp.Void,
+        );
+        Atomics.add(words, ring.message.offset, GateBit.Count);
+        Atomics.notify(words, ring.message.offset);
+        Atomics.add(words, ring.room.offset, GateBit.Count);
+        Atomics.notify(words, ring.room.offset);
+      }
+      throw error;
+    }
   }
 
   /** Hands the slot to the receivers. False if the ring was sealed, or this sender revoked, first. */
-  publish(): boolean {
-    const { ring, position } = this;
-    const isAlone = this.isAlone === true;
+  private publish(isAlone: boolean): boolean {
+    const { ring, words, position, claimed } = this;
     const ready = ring.ready(position);
+    const next = align(this.end);
     const isPublished = isAlone
       ? this.takeTail(ready)
-      : Atomics.compareExchange(this.words, ring.stampAt(position), this.claimed, ready) ===
-        this.claimed;
-    ring.message.openAfterSwap();
-    if (isAlone && isPublished) {
-      this.moveOn();
-      this.warmAhead();
+      : Atomics.compareExchange(words, ring.stampAt(position), claimed, ready) === claimed;
+    if (isPublished) this.start = next;
+    else this.limit = this.tail;
+    // Not by a call, which could fail with the message sent.
+    if ((words[ring.message.offset] & GateBit.Armed) !== 0) {
+      Atomics.add(words, ring.message.offset, GateBit.Armed);
+      Atomics.notify(words, ring.message.offset);
     }
     return isPublished;
   }
 
-  /** Claims, writes and publishes a value that `wire` has just measured. */
-  send<T>(wire: Pick<Wire<T>, 'write'>, value: T, size: number): Claim {
-    const claim = this.claim(size);
-    if (claim !== Claim.Taken) return claim;
-    try {
-      wire.write(value, this.ring.channel.memory, this.address, size);
-    } catch (error) {
-      this.ring.voidClaim(this.seat.offset, this.seat.id);
-      throw error;
-    }
-    return this.publish() ? Claim.Taken : Claim.Sealed;
+  /** Makes the tail the place for `size` bytes, for a sender that is alone and so claims nothing. */
+  private prepare(size: number): Claim {
+    const { slots } = this.ring;
+    this.warmAhead();
+    this.position = this.tail;
+    if (slots.kind !== Scalar.None) return Claim.Taken;
+    this.words[slots.at(this.tail)] = this.end = (this.start + size) | 0;
+    return Claim.Taken;
   }
 
   private contend(size: number): Claim {
     const { ring, words, claimed } = this;
     const seat = this.seat.offset;
+    const hasBytes = ring.slots.kind === Scalar.None;
     // Positions wrap, so what this remembers is only trusted while no other sender has been here.
-    let isKnown = words[ring.offset + StampWord.LastSender] === claimed && this.fits(size);
+    let isKnown = words[ring.offset + StampWord.LastSender] === claimed && this.fitsFirst(size);
     for (; ; isKnown = false) {
       const outcome = isKnown ? Claim.Taken : this.look(size);
       if (outcome !== Claim.Taken) return outcome;
+      const endAt = ring.slots.at(this.tail);
       words[seat + StampWord.ClaimRing] = ring.offset;
-      words[seat + StampWord.ClaimPosition] = this.tail;
+      words[seat + StampWord.ClaimPosition] = this.position = this.tail;
+      this.end = (this.start + size) | 0;
       // Other senders read this one while its owner lives, so it takes an atomic.
-      if (ring.slots.kind === Scalar.None)
-        Atomics.store(words, seat + StampWord.ClaimEnd, this.start + size);
-      if (this.takeTail(claimed)) break;
+      if (hasBytes) Atomics.store(words, seat + StampWord.ClaimEnd, this.end);
+      if (this.takeTail(claimed)) {
+        if (hasBytes) words[endAt] = this.end;
+        return Claim.Taken;
+      }
       giveWay();
     }
-    this.place(size);
-    this.moveOn();
-    return Claim.Taken;
   }
 
   /** It is not if the ring is sealed, or a sender was revoked in the middle of a send. */
@@ -113,27 +140,18 @@ export class StampWriter {
     return (this.words[ring.stampAt(tail)] & ~Stamp.Void) === (tail & ~ring.mask);
   }
 
-  /** Swaps `stamp` for the one that the last lap left at the tail. */
+  /** Swaps `stamp` for the one that the last lap left at the tail, and moves the tail on. */
   private takeTail(stamp: number): boolean {
     const { ring, words, tail } = this;
+    const at = ring.stampAt(tail);
     const free = tail & ~ring.mask;
-    const seen = Atomics.compareExchange(words, ring.stampAt(tail), free, stamp);
-    if (seen !== (free | Stamp.Void)) return seen === free;
-    return Atomics.compareExchange(words, ring.stampAt(tail), seen, stamp) === seen;
-  }
-
-  /** Makes the tail the place for a message of `size` bytes. */
-  private place(size: number): void {
-    const { slots } = this.ring;
-    this.position = this.tail;
-    if (slots.kind !== Scalar.None) return;
-    this.words[slots.at(this.tail)] = this.end = (this.start + size) | 0;
-    this.address = slots.address(this.start);
-  }
-
-  private moveOn(): void {
-    this.words[this.ring.offset + StampWord.TailHint] = this.tail = (this.tail + 1) | 0;
-    this.start = align(this.end);
+    const seen = Atomics.compareExchange(words, at, free, stamp);
+    if (seen !== free) {
+      if (seen !== (free | Stamp.Void)) return false;
+      if (Atomics.compareExchange(words, at, seen, stamp) !== seen) return false;
+    }
+    words[ring.offset + StampWord.TailHint] = this.tail = (tail + 1) | 0;
+    return true;
   }
 
   /** Only a sender that is alone knows that what is free stays free. */
@@ -152,13 +170,17 @@ export class StampWriter {
     }
   }
 
-  private fits(size: number): boolean {
-    return ((this.limit - this.tail) | 0) > 0 && this.ring.slots.fits(this.floor, this.start, size);
+  private fitsFirst(size: number): boolean {
+    return (
+      ((this.limit - this.tail) | 0) > 0 && this.ring.slots.fitsFirst(this.floor, this.start, size)
+    );
   }
 
   /** Looks at the ring afresh. `Taken` means that there is room to try for. */
   look(size: number): Claim {
     const { ring, seat } = this;
+    // What this remembered counts for nothing, should the look not get to its end.
+    this.limit = this.tail;
     this.words[ring.offset + StampWord.LastSender] = this.claimed;
     // Only a sender can make another, which moves the version. But a user's codec could, mid-write.
     if (seat.held[Side.Sender].length === 1 && ring.channel.spec.codec !== 'custom')
@@ -167,10 +189,7 @@ export class StampWriter {
       const head = ring.head();
       const tail = ring.tail(head);
       if (tail === undefined) continue;
-      if ((ring.stamp(tail) & Stamp.Mask) === Stamp.End) {
-        this.limit = this.tail;
-        return Claim.Sealed;
-      }
+      if ((ring.stamp(tail) & Stamp.Mask) === Stamp.End) return Claim.Sealed;
       const oldest = this.hasPins ? this.oldestPin(head, tail) : head;
       const voids = ring.voids(head, tail);
       // Voids do not count against the capacity. But two slots always stay free: one for `End`,
@@ -179,18 +198,18 @@ export class StampWriter {
         ring.channel.spec.capacity + voids,
         ((oldest - head) | 0) + ring.mask - 1,
       );
+      const floor = ring.startOf(oldest);
+      this.start = this.startAt(tail);
+      this.floor = floor;
       this.tail = tail;
       this.limit = (head + room) | 0;
-      this.floor = ring.startOf(oldest);
-      this.start = this.startAt(tail);
-      if (this.fits(size)) {
+      if (((this.limit - tail) | 0) > 0 && ring.slots.fits(floor, this.start, size)) {
         if (this.backoff.pauses((this.limit - tail) | 0))
           this.backoff.report((ring.head() - head) | 0);
         return Claim.Taken;
       }
       if (voids > 0 && ring.stamp(head) === (ring.ready(head) | Stamp.Void)) {
         ring.advance(head);
-        ring.room.open();
       } else if (ring.head() === head) {
         return Claim.Full;
       }
@@ -207,7 +226,7 @@ export class StampWriter {
       const back = (((head << 1) | 1) - pin) >> 1;
       // A pin further back than the ring can reach is from a receiver whose swap is going to fail.
       if (pin === 0 || back <= behind || back + ((tail - head) | 0) >= mask) continue;
-      if (isHeld(Atomics.load(words, seat))) behind = back;
+      if (mayBeInUse(Atomics.load(words, seat))) behind = back;
     }
     return (head - behind) | 0;
   }

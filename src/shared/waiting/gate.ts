@@ -31,13 +31,4 @@ export class Gate {
     Atomics.add(this.words, this.offset, GateBit.Armed);
     Atomics.notify(this.words, this.offset);
   }
-
-  /**
-   * `open`, without an atomic if nobody sleeps. The caller has just swapped a word which every sleeper
-   * rewrites after `arm`. If the rewrite came first, the swap read it, which orders this plain read
-   * after `arm`. If it came second, the sleeper's look sees the swap.
-   */
-  openAfterSwap(): void {
-    if ((this.words[this.offset] & GateBit.Armed) !== 0) this.open();
-  }
 }

@@ -59,7 +59,11 @@ test(
   },
 );
 
-test('the default limit is 1 MiB', variable, async (kind) => {
+const modest = variable.filter(
+  (kind) => kind.form === 'rendezvous' || ['topic', 'watch'].includes(kind.topology),
+);
+
+test('the default limit is 1 MiB where each handle has room of its own', modest, async (kind) => {
   const [tx, rx] = kind.open(2, { codec: codec.bytes });
   const tooLarge = kind.of(new Uint8Array(2 ** 20 + 1));
   await rejects(tx.send(tooLarge), MessageTooLargeError, { limit: 2 ** 20 });

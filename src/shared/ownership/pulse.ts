@@ -1,0 +1,101 @@
+import { Header, Holding, SeatWord, type Side, Size } from '../layout.js';
+import { abandon, announce, seatsHeld } from './release.js';
+
+// On Deno and in browsers a worker runs on after `terminate()`, for seconds or for as long as it stays
+// busy, and nothing says when it has stopped. Until then it may be writing what it has claimed.
+//
+// So there, a worker that attaches a token leaves a pulse: a word with its ticket, on which it starts a
+// few `waitAsync`s. `revoke` marks its seats as leaving, which closes them and frees nothing, and then
+// notifies one waiter. If the worker lives to see that, it is between calls, and abandons the seats
+// itself. If there is no waiter to notify, the engine has disposed of the thread, and the revoker does.
+// Each try uses a waiter up, so `Beats` counts them. After the last, it is left to the worker.
+
+const enum Beat {
+  Count = 12,
+  /** The second try comes this long after the first, and each later one after twice as long. */
+  FirstMs = 10,
+}
+
+const startTimeout = setTimeout;
+
+function outlivesItsEnd(): boolean {
+  const isWorker = 'WorkerGlobalScope' in globalThis && !('Bun' in globalThis);
+  return isWorker && Atomics.waitAsync !== undefined;
+}
+
+/** The offset of the first pulse word on `side` that holds `ticket`, or 0. Each seat has room for one. */
+function find(words: Int32Array, side: Side, ticket: number): number {
+  for (let index = 0; index < Atomics.load(words, Header.SeatsUsed + side); index++) {
+    const at = words[Header.Seats + side] + index * Size.Line + SeatWord.Pulse;
+    if (Atomics.load(words, at) === ticket) return at;
+  }
+  return 0;
+}
+
+export function hasPulse(words: Int32Array, side: Side, ticket: number): boolean {
+  return find(words, side, ticket) !== 0;
+}
+
+/** Abandons the seats of `ticket` that are leaving. Returns whether there were any. */
+function finish(words: Int32Array, side: Side, ticket: number): boolean {
+  const leaving = (ticket << Holding.Bits) | Holding.Leaving;
+  const seats = seatsHeld(words, side, ticket).filter((_, i, all) => all[i | 1] === leaving);
+  abandon(words, seats);
+  if (seats.length > 0) announce(words);
+  return seats.length > 0;
+}
+
+/** Has the leaving seats of `ticket` abandoned, as soon as their holder is in no call. */
+export function awaitStop(
+  words: Int32Array,
+  side: Side,
+  ticket: number,
+  ms: number = Beat.FirstMs,
+): void {
+  const at = find(words, side, ticket);
+  if (at !== 0) {
+    if (Atomics.add(words, at + SeatWord.Beats - SeatWord.Pulse, -1) <= 0) return;
+    if (Atomics.notify(words, at, 1) > 0) {
+      const timer = startTimeout(() => awaitStop(words, side, ticket, 2 * ms), ms);
+      // A call that waits for this keeps the process alive by itself.
+      if (typeof timer === 'object') timer.unref();
+      else Reflect.get(globalThis, 'Deno')?.unrefTimer(timer);
+      return;
+    }
+  }
+  finish(words, side, ticket);
+  if (at !== 0) Atomics.compareExchange(words, at, ticket, 0);
+}
+
+/** A thread's sign that it may be using what it holds through one ticket. */
+export class Pulse {
+  private constructor(
+    private readonly words: Int32Array,
+    private readonly ticket: number,
+    private readonly at: number,
+  ) {}
+
+  /** Starts one, if this thread needs it. This must come before it takes a seat. */
+  static start(words: Int32Array, side: Side, ticket: number): Pulse | undefined {
+    if (!outlivesItsEnd() || hasPulse(words, side, ticket)) return undefined;
+    let at: number;
+    do at = find(words, side, 0);
+    while (at !== 0 && Atomics.compareExchange(words, at, 0, ticket) !== 0);
+    if (at === 0) return undefined;
+    const pulse = new Pulse(words, ticket, at);
+    const onTry = (): unknown => finish(words, side, ticket) && pulse.stop();
+    for (let i = 0; i < Beat.Count; i++) {
+      const { async, value } = Atomics.waitAsync(words, at, ticket);
+      if (async) value.then(onTry);
+    }
+    Atomics.store(words, at + SeatWord.Beats - SeatWord.Pulse, Beat.Count);
+    return pulse;
+  }
+
+  stop(): void {
+    const { words, at, ticket } = this;
+    if (Atomics.load(words, at) !== ticket) return;
+    Atomics.notify(words, at);
+    Atomics.compareExchange(words, at, ticket, 0);
+  }
+}
