@@ -1,5 +1,5 @@
 import { runInNewContext } from 'node:vm';
-import { codec } from 'ringway';
+import { codec, spsc } from 'ringway';
 import { expect, test } from 'vitest';
 import { roundTrip, WARM, warm } from './support/bytes.js';
 import { assertSame } from './support/same.js';
@@ -31,6 +31,10 @@ const cases = {
   'a huge sparse array': sparse(2 ** 32 - 1, { 5: 1 }),
   'as many extra keys as holes': sparse(2, { 0: 1, extra: 2 }),
   'an extra key on a long array': Object.assign(new Array(1100).fill(1), { extra: 2 }),
+  'a long array with as many extra keys as holes': Object.assign(
+    sparse(300, { ...new Array(299).fill(1) }),
+    { extra: 2 },
+  ),
   'the result of a match': /(?<x>b)/.exec('abc'),
   'a shared reference': { a: shared, b: [shared] },
   'shared references among many objects': [...many, many[0], many[99]],
@@ -61,6 +65,11 @@ const cases = {
 
 test.each(Object.entries(cases))('carries %s, cold and warm', (_, value) => {
   const expected = structuredClone(value);
+  const [tx, rx] = spsc.shared(1);
+  for (let i = 0; i < 2 * WARM; i++) {
+    tx.sendSync(value);
+    assertSame(rx.recvSync(), expected);
+  }
   for (let i = 0; i < WARM; i++) assertSame(roundTrip(codec.any, value), expected);
 });
 

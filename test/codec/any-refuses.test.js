@@ -1,7 +1,7 @@
 import { execFileSync } from 'node:child_process';
 import { BlockList } from 'node:net';
 import { fileURLToPath } from 'node:url';
-import { codec, EncodeError } from 'ringway';
+import { codec, EncodeError, oneshot, spsc } from 'ringway';
 import { expect, test } from 'vitest';
 import { roundTrip, thrownBy, WARM, warm } from './support/bytes.js';
 
@@ -37,6 +37,16 @@ test.each([
   expect(error).toBeInstanceOf(EncodeError);
   expect(error.path).toMatch(/^value\.items\[1\]\.bad(\.buffer)?$/);
   expect(error.message).toContain(word);
+});
+
+test.each([
+  ['a token', () => oneshot.shared()[0].transfer(), /token cannot.*postMessage.*connect/],
+  ['a handle', () => spsc.shared(1)[0], /Sender.*handle in spawn/],
+  ['a port', () => new MessageChannel().port1, /MessagePort.*transfer list/],
+])('the refusal of %s says what to do', (_, make, advice) => {
+  const error = refusal({ reply: make() });
+  expect(error.path).toBe('value.reply');
+  expect(error.message).toMatch(advice);
 });
 
 test('the path leads through every container, cold and warm', () => {

@@ -83,6 +83,7 @@ test('encoding stops at the limit, cold and warm', () => {
       const error = thrownBy(() => channel[0].trySend(value));
       expect(error).toBeInstanceOf(MessageTooLargeError);
       expect(error.limit).toBe(1000);
+      expect(error.message).toContain(`at least ${error.size} bytes`);
     }
   }
   expect(reached).toBe(0);

@@ -1,6 +1,6 @@
-import { codec } from 'ringway';
+import { codec, spsc } from 'ringway';
 import { expect, test, vi } from 'vitest';
-import { roundTrip, warm } from './support/bytes.js';
+import { roundTrip, WARM, warm } from './support/bytes.js';
 
 const MiB = 2 ** 20;
 
@@ -13,6 +13,7 @@ function used() {
 }
 
 test('a million distinct shapes leave memory bounded', () => {
+  const [tx, rx] = spsc.shared(1, { maxMessageBytes: 1024 });
   const before = used();
   let sum = 0;
   for (let i = 0; i < 1_000_000; i++) {
@@ -20,6 +21,10 @@ test('a million distinct shapes leave memory bounded', () => {
     const value = Object.create(null);
     value[key] = 1;
     if (i % 500 === 0) warm(codec.any, value);
+    for (let uses = i % 500 === 1 ? WARM : 1; uses > 0; uses--) {
+      tx.sendSync(value);
+      if (rx.recvSync()[key] !== 1) throw new Error(`${key} was lost`);
+    }
     sum += roundTrip(codec.any, value)[key];
   }
   expect(sum).toBe(1_000_000);

@@ -99,3 +99,11 @@ test('breaking out of a loop leaves the rest for other receivers', async () => {
   await turn();
   expect(rx.tryRecvMany(9)).toEqual([3, 4]);
 });
+
+test.each(['bounded', 'shared'])('bytes come out of a %s channel as Buffers', async (kind) => {
+  const [tx, rx] = spsc[kind](4);
+  tx.trySendMany([Buffer.from('ab'), Uint8Array.of(0, 99).subarray(1), Uint16Array.of(1)]);
+  tx.close();
+  const chunks = await toReadable(rx).toArray();
+  expect(chunks).toStrictEqual([Buffer.from('ab'), Buffer.from('c'), Uint16Array.of(1)]);
+});

@@ -3,9 +3,15 @@ import { Limit, Tag } from '../format.js';
 import { canGenerate } from '../generate.js';
 import type { Reader } from '../io/reader.js';
 import { readShape } from '../shapes/cache.js';
-import { Compiled, compileBuilder, compileReader } from '../shapes/compile.js';
+import { Compiled, compileBuilder, compileReader, Small } from '../shapes/compile.js';
 import type { Shape } from '../shapes/shape.js';
 import { define, readBuiltIn, readError, readRare } from './decode-built-in.js';
+
+const enum Keys {
+  /** The most keys with which an object keeps its hidden class, by how they are added. */
+  Assigned = 16,
+  Defined = 128,
+}
 
 const enum Items {
   /** An array up to this length is made at its full length. */
@@ -15,9 +21,21 @@ const enum Items {
 /** Reads a value that refers to nothing before it. */
 export function readAny(input: Reader): unknown {
   input.root = input.at;
-  const value = readValue(input, 0);
+  const value = readSmall(input) ?? readValue(input, 0);
   input.forget();
   return value;
+}
+
+/** Reads a record whose shape has a reader. This much is inlined where it is called, unlike the rest. */
+function readSmall(input: Reader): object | undefined {
+  const { table, at } = input;
+  if (table === undefined) return undefined;
+  const word = input.view.getInt32(at, true);
+  if ((word & 0xff) !== Tag.Numbered) return undefined;
+  const { reads, read } = table.shapeAt(word >>> 8);
+  if (reads < Compiled.Uses || read === undefined) return undefined;
+  input.at = at + 4;
+  return read(input, 1);
 }
 
 /**
@@ -32,7 +50,9 @@ export function readValue(input: Reader, depth: number): unknown {
   input.at = start + 4;
   if (word & 1) return word >> 1;
   const tag = word & 0xff;
-  if (tag === Tag.Joined) return input.joined(input.count(word));
+  if (tag === Tag.Joined && input.table !== undefined) {
+    return input.joined.next(input, word >>> 8 < Limit.Count ? word >>> 8 : input.count(word));
+  }
   if (tag < Tag.Record) {
     if (tag === Tag.String) return input.paddedText(input.count(word));
     if (tag === Tag.Number) return input.view.getFloat64(input.take(8), true);
@@ -47,23 +67,21 @@ export function readValue(input: Reader, depth: number): unknown {
   const at = tag === kind ? -1 : start;
   let shape: Shape;
   if (kind === Tag.Numbered && input.table !== undefined) shape = input.table.shapeAt(word >>> 8);
-  else if (kind === Tag.Array) {
-    const length = input.count(word);
-    const isNumbers = length > 0 && input.u8[input.at] === Tag.Number;
-    return (isNumbers ? readNumbers : readArray)(input, length, at, depth);
-  } else if (kind === Tag.Record || kind === Tag.Repeat) shape = spelledShape(input, word, depth);
+  else if (kind === Tag.Array) return readArray(input, input.count(word), at, depth);
+  else if (kind === Tag.Record || kind === Tag.Repeat) shape = spelledShape(input, word, depth);
   else if (kind === Tag.Error) return readError(input, input.count(word), at, depth);
   else if (kind === Tag.Dictionary || kind === Tag.SparseArray) {
     const count = input.count(word);
     const object = kind === Tag.Dictionary ? {} : holes(input.word() >>> 0);
     return readProperties(input, input.keep(at, object), count, depth);
   } else return readBuiltIn(input, word, at, depth);
-  if (shape.reads <= Compiled.Inline) warm(shape);
   // A literal exists only after its values, and so too late for a reference among them.
-  if (shape.read !== undefined && at < 0 && depth < Compiled.Depth) {
-    return shape.read(input, depth + 1);
-  }
-  return readRecord(input, shape, at, depth);
+  const record =
+    shape.read !== undefined && at < 0 && depth < Compiled.Depth
+      ? shape.read(input, depth + 1)
+      : readRecord(input, shape, at, depth);
+  if (shape.reads < Compiled.Uses) warm(shape, input);
+  return record;
 }
 
 function spelledShape(input: Reader, word: number, depth: number): Shape {
@@ -74,25 +92,42 @@ function spelledShape(input: Reader, word: number, depth: number): Shape {
   return shape;
 }
 
-/** Counts a use of `shape`, and gives it code when that is due. */
-function warm(shape: Shape): void {
-  const { reads } = shape;
-  if (reads === Compiled.Builder && canGenerate()) shape.read = compileBuilder(shape, readValue);
-  if (reads === Compiled.Inline && shape.isNarrow && canGenerate()) {
-    shape.read = compileReader(shape, readValue);
+/** Gives `shape`, which has just been read, code of its own when that is due. */
+function warm(shape: Shape, input: Reader): void {
+  const isSmall = input.end - input.root <= Small.Bytes && input.joined.end === 0;
+  shape.smallReads = isSmall ? shape.smallReads + 1 : 0;
+  const reads = ++shape.reads;
+  if (shape.smallReads >= Compiled.SmallUses || reads === Compiled.Uses) {
+    if (shape.isNarrow && canGenerate()) shape.read = compileReader(shape, readValue);
+    shape.reads = Compiled.Uses;
+  } else if (shape.read === undefined && reads * (shape.keys.length + 1) >= Compiled.Builder) {
+    if (canGenerate()) shape.read = compileBuilder(shape, readValue);
   }
-  shape.reads = reads + 1;
 }
 
-function readRecord(input: Reader, { keys }: Shape, at: number, depth: number): object {
+function readRecord(input: Reader, { keys, reads }: Shape, at: number, depth: number): object {
   const record = input.keep(at, {});
-  for (let i = 0; i < keys.length; i++) setOwn(record, keys[i], readValue(input, depth + 1));
+  const add = reads === 0 ? adderFor(keys.length) : setOwn;
+  for (let i = 0; i < keys.length; i++) add(record, keys[i], readValue(input, depth + 1));
   return record;
 }
 
 function readProperties(input: Reader, object: object, count: number, depth: number): object {
-  for (let i = 0; i < count; i++) setOwn(object, input.string(), readValue(input, depth + 1));
+  const add = adderFor(count);
+  for (let i = 0; i < count; i++) add(object, input.string(), readValue(input, depth + 1));
   return object;
+}
+
+/**
+ * What adds `count` keys that may never have come in this order. If many are assigned, V8 makes the
+ * object a hash table, and one such object slows down all the receiver's code that meets it.
+ */
+function adderFor(count: number): typeof setOwn {
+  return count > Keys.Assigned && count <= Keys.Defined ? defineOwn : setOwn;
+}
+
+function defineOwn(object: object, key: string, value: unknown): void {
+  define(object, key, value, true);
 }
 
 /** Adds a property, even one named like something inherited, such as `__proto__`. */
@@ -103,14 +138,6 @@ export function setOwn(object: object, key: string, value: unknown): void {
 
 function readArray(input: Reader, length: number, at: number, depth: number): unknown[] {
   // A long one grows with what is really there: nested arrays could each claim the whole message.
-  const array = input.keep<unknown[]>(at, length > Items.Believed ? [] : new Array(length));
-  for (let i = 0; i < length; i++) array[i] = readValue(input, depth + 1);
-  return array;
-}
-
-/** Reads an array that begins with a double. Made here, such arrays keep their numbers unboxed. */
-function readNumbers(input: Reader, length: number, at: number, depth: number): unknown[] {
-  input.expect(4 * length);
   const array = input.keep<unknown[]>(at, length > Items.Believed ? [] : new Array(length));
   const { view } = input;
   for (let i = 0; i < length; i++) {

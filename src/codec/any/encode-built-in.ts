@@ -83,34 +83,44 @@ function writeBuffer(out: Encoder, buffer: ArrayBuffer): void {
 
 /** Writes a typed array or a `DataView` with the whole of its buffer, but a `Buffer` without. */
 export function writeView(out: Encoder, view: ArrayBufferView, depth: number): void {
-  if (isNodeBuffer(view) && isPart(view)) {
-    writePart(out, view);
+  const name = typedArrayKind(view);
+  const offset = name ? typedArrayParts.byteOffset.call(view) : ofDataView(view, 'byteOffset');
+  const length = name ? typedArrayParts.length.call(view) : ofDataView(view, 'byteLength');
+  const isBuffer = isNodeBuffer(view);
+  // Most Buffers are known to be slices by their offset, which saves asking for their buffer.
+  const buffer = isBuffer && offset > 0 ? undefined : bufferOf(view, name);
+  if (isBuffer && (buffer === undefined || !isAllOf(buffer, length))) {
+    writeSlice(out, view, length);
     return;
   }
-  const name = typedArrayKind(view);
   const kind = (VIEW_KINDS as readonly string[]).indexOf(name ?? 'DataView');
   if (kind < 0) throw uncopyable(kindOf(view));
-  const prototype = name ? Uint8Array.prototype : DataView.prototype;
   out.header(Tag.View, kind);
-  out.word(Reflect.get(prototype, 'byteOffset', view));
-  out.word(Reflect.get(prototype, name ? 'length' : 'byteLength', view));
+  out.word(offset);
+  out.word(length);
   try {
-    out.value(Reflect.get(prototype, 'buffer', view), depth);
+    out.value(buffer, depth);
   } catch (thrown) {
     throw under(thrown, 'buffer');
   }
 }
 
-/** Whether `bytes` are not simply all of a plain buffer, which other views may refer to. */
-function isPart(bytes: Uint8Array): boolean {
-  if (typedArrayParts.byteOffset.call(bytes) > 0) return true;
-  const buffer = typedArrayParts.buffer.call(bytes);
-  return buffer.byteLength > typedArrayParts.length.call(bytes) || kindOf(buffer) !== 'ArrayBuffer';
+function bufferOf(view: ArrayBufferView, name: string | undefined): ArrayBufferLike {
+  return name ? typedArrayParts.buffer.call(view) : ofDataView(view, 'buffer');
+}
+
+function ofDataView<K extends keyof DataView>(view: object, key: K): DataView[K] {
+  return Reflect.get(DataView.prototype, key, view);
+}
+
+/** Whether `length` bytes are all of a plain `buffer`, which other views may then refer to. */
+function isAllOf(buffer: ArrayBufferLike, length: number): boolean {
+  const isPlain = Object.prototype.toString.call(buffer) === '[object ArrayBuffer]';
+  return isPlain && buffer.byteLength === length;
 }
 
 /** Writes `bytes` as a `Uint8Array` with a buffer of its own. */
-function writePart(out: Encoder, bytes: Uint8Array): void {
-  const length = typedArrayParts.length.call(bytes);
+function writeSlice(out: Encoder, bytes: Uint8Array, length: number): void {
   out.header(Tag.View, VIEW_KINDS.indexOf('Uint8Array'));
   out.word(0);
   out.word(length);

@@ -5,10 +5,10 @@ import { canGenerate } from '../generate.js';
 import { Writer } from '../io/writer.js';
 import { isLittleEndian } from '../platform.js';
 import { shapeOf } from '../shapes/cache.js';
-import { Compiled, compileWriter, type WriteRecord } from '../shapes/compile.js';
+import { Compiled, compileWriter, Small, type WriteRecord } from '../shapes/compile.js';
+import { type KeyList, listOf } from '../shapes/key-lists.js';
 import type { Shape } from '../shapes/shape.js';
-import { type KeyNode, nodeOf } from '../shapes/tree.js';
-import { Block } from '../text/joined.js';
+import { Block } from '../text/join.js';
 import { itemAt, itemsOf } from './arrays.js';
 import { builtInWriter, writeView } from './encode-built-in.js';
 import { assertNotProxy, assertOrdinary } from './inspect.js';
@@ -19,13 +19,11 @@ import { Seen } from './seen.js';
 export type Write = (out: Encoder, value: object, depth: number) => void;
 
 const enum Uses {
-  /** In a ring, keys go as a dictionary's this many times. Most that are data never come again. */
-  Shape = 16,
+  /** In a ring, a list's keys go as a dictionary's until this many have. Keys that are data seldom do. */
+  ShapeKeys = 64,
   /** Uses are counted up to here, which stays a small integer. */
   Most = 0x1fffffff,
 }
-
-const { toString: tagOf } = Object.prototype;
 
 /**
  * A writer that also knows the format of `codec.any`: the one walk of a value, for a ring and for
@@ -47,8 +45,11 @@ export class Encoder extends Writer {
     // At the stack's limit, even the cleaning up after the last value can have failed.
     if (this.seen.count > 0) this.forget();
     this.rootAt = this.at;
+    const isRing = this.table !== undefined;
+    if (this.joined.room > 0 !== isRing) this.joined.reset(isRing);
     const write = this.likely[0];
-    if (write === undefined || !mayBeRecord(value) || !write(this, value, 0, false)) {
+    if (typeof value === 'string' && value.length <= Small.Text) this.string(value);
+    else if (write === undefined || !mayBeRecord(value) || !write(this, value, 0, false)) {
       this.value(value, 0);
     }
     if (this.seen.count > 0) this.forget();
@@ -98,18 +99,21 @@ export class Encoder extends Writer {
         const write = depth > 0 && depth < Compiled.Depth ? this.likely[depth] : undefined;
         if (write?.(this, value, depth, false)) return;
         assertNotProxy(value);
-        const tag = tagOf.call(value);
+        const tag = Object.prototype.toString.call(value);
         if (tag !== '[object Object]') rest = builtInWriter(value, tag.slice(8, -1));
         else {
           const keys = Object.keys(value);
           if (keys.length === 0) assertOrdinary(value);
-          const node = nodeOf(keys);
-          const shape = node === undefined ? undefined : (node.shape ?? this.meet(node, keys));
-          if (shape !== undefined && shape.writes >= Compiled.Inline) {
-            if (this.byCode(value, shape, depth)) return;
+          const list = listOf(keys);
+          const shape = list === undefined ? undefined : (list.shape ?? this.meet(list, keys));
+          if (shape?.write !== undefined && depth < Compiled.Depth) {
+            this.likely[depth] = shape.write;
+            shape.write(this, value, depth, true);
+            return;
           }
           if (shape !== undefined && this.beginRecord(shape, depth)) {
             rest = this.fields(value, keys, depth);
+            this.warm(shape, depth);
           } else rest = this.dictionary(keys);
         }
       }
@@ -180,20 +184,26 @@ export class Encoder extends Writer {
     this.header(Tag.Reference, (earlier - this.rootAt) >> 2);
   }
 
-  /** Gives `node` its shape, if that is due. */
-  private meet(node: KeyNode, keys: string[]): Shape | undefined {
-    if (this.table === undefined || ++node.sightings > Uses.Shape) node.shape = shapeOf(keys);
-    else this.allowance = Math.min(this.allowance + node.length + 4 * keys.length, Limit.Bytes);
-    return node.shape;
+  /** Gives `list` its shape, if that is due. */
+  private meet(list: KeyList, keys: string[]): Shape | undefined {
+    const isDue = list.sightings++ * (keys.length + 1) >= Uses.ShapeKeys;
+    if (isDue || this.table === undefined) list.shape = shapeOf(keys);
+    else this.allowance = Math.min(this.allowance + list.length + 4 * keys.length, Limit.Bytes);
+    return list.shape;
   }
 
-  /** Writes a record of a very common shape with generated code, if it can have any. */
-  private byCode(record: object, shape: Shape, depth: number): boolean {
-    if (depth >= Compiled.Depth || !shape.isNarrow || shape.keys.length === 0) return false;
-    if (!canGenerate()) return false;
-    shape.write ??= compileWriter(shape);
-    this.likely[depth] = shape.write;
-    return shape.write(this, record, depth, true);
+  /** Gives `shape`, which has just been written, code of its own when that is due. */
+  private warm(shape: Shape, depth: number): void {
+    const isSmall =
+      this.seen.count <= Small.Objects &&
+      (depth === 0 || this.likely[0] !== undefined) &&
+      this.at - this.rootAt <= Small.Bytes &&
+      this.joined.length <= Small.Text;
+    shape.smallWrites = isSmall ? shape.smallWrites + 1 : 0;
+    if (shape.smallWrites < Compiled.SmallUses && shape.writes < Compiled.Uses) return;
+    if (shape.isNarrow && shape.keys.length > 0 && canGenerate()) {
+      shape.write ??= compileWriter(shape);
+    }
   }
 
   /** Writes the values of a record. If a getter changes its keys, returns what writes the rest. */

@@ -3,6 +3,8 @@
 import { type Oversize, Refusal, under } from '../failure.js';
 
 const BY_PORT = "Pass it in spawn's data, or by postMessage";
+const FOR_CHANNELS =
+  "Pass the handle in spawn's data, or its token by postMessage. To get answers, use connect";
 
 /** The refusal of an object of this `kind`. */
 export function uncopyable(kind: string): Refusal {
@@ -10,6 +12,7 @@ export function uncopyable(kind: string): Refusal {
 }
 
 function adviceFor(kind: string): string {
+  if (/^\w*(Sender|Receiver)</.test(kind)) return FOR_CHANNELS;
   if (/^(MessagePort|(Readable|Writable|Transform)Stream)$/.test(kind)) {
     return `${BY_PORT}, and name it in the transfer list`;
   }
@@ -19,18 +22,14 @@ function adviceFor(kind: string): string {
   return 'Send its data as a plain object';
 }
 
-/** What to rethrow for something thrown at `keys[index]` of a record, which may be one of ours. */
+/** What to rethrow for something thrown at `keys[index]` of a record, which may be a token. */
 export function underKey(
   thrown: unknown,
   keys: readonly string[],
   index: number,
 ): Refusal | Oversize {
   const key = keys[index];
-  const isToken = key === 'buffer' && keys.includes('ringwayToken');
-  const isHandle = key === 'uncloneable' && keys.includes('line');
-  if (!(thrown instanceof Refusal && (isToken || isHandle))) return under(thrown, key);
-  return new Refusal(
-    `a channel's ${isToken ? 'token' : 'handle'} cannot travel in a message. Pass the handle in ` +
-      "spawn's data, or its token by postMessage. For calls that get an answer, use connect",
-  );
+  const isToken = thrown instanceof Refusal && key === 'buffer' && keys.includes('ringwayToken');
+  if (!isToken) return under(thrown, key);
+  return new Refusal(`a channel's token cannot travel in a message. ${FOR_CHANNELS}`);
 }

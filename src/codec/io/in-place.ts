@@ -1,3 +1,4 @@
+import { putAny } from '../any/encode.js';
 import type { Format } from '../built-in.js';
 import { encodeError, Oversize } from '../failure.js';
 import type { ShapeTable } from '../shapes/table.js';
@@ -25,15 +26,24 @@ export class RingEncoder implements InPlace {
 
   encode(value: unknown, offset: number, end: number): number {
     const { out } = this;
+    const { put } = this.format;
     // An exception can have kept the last message from coming back.
     if (out.u8 !== this.memory.u8) out.aim(this.memory);
-    if (out.table !== this.table) out.table = this.table;
     out.startAt(offset, end, this.limit);
     out.busy = true;
     try {
-      out.encode(this.format, value);
+      if (this.table === undefined) put(out, value);
+      else {
+        if (out.table === undefined) out.table = this.table;
+        // The default codec has a call site of its own, so that it is inlined.
+        if (put === putAny) out.any(value);
+        else put(out, value);
+        out.finishForRing(this.format);
+      }
     } catch (thrown) {
+      // Without a call, which the stack may have no room for.
       out.busy = false;
+      out.joined.room = out.allowance = 0;
       throw this.fail(thrown);
     }
     out.busy = false;

@@ -2,8 +2,8 @@ import { damaged } from '../failure.js';
 import { Limit, Tag } from '../format.js';
 import type { Shape } from '../shapes/shape.js';
 import type { ShapeTable } from '../shapes/table.js';
-import { cut, readBlock } from '../text/joined.js';
 import { readShort } from '../text/short-text.js';
+import { SplitText } from '../text/split.js';
 import { decodeText } from '../text/text.js';
 import { sliceBytes } from './copy.js';
 
@@ -22,10 +22,7 @@ export class Reader {
   shapes: Shape[] | undefined = undefined;
   /** The table of the channel that the message is in, if any. */
   table: ShapeTable | undefined = undefined;
-  /** The block of joined text that is being read, and the part of it that is left. */
-  private block = '';
-  blockAt = 0;
-  blockEnd = 0;
+  readonly joined = new SplitText();
 
   at = 0;
   end = 0;
@@ -39,12 +36,6 @@ export class Reader {
   forget(): void {
     this.referenced = undefined;
     this.shapes = undefined;
-  }
-
-  /** Lets go of the text of the last message. */
-  dropText(): void {
-    this.block = '';
-    this.blockAt = this.blockEnd = 0;
   }
 
   /** Notes an object for the references to offset `at`, if any, before its contents are read. */
@@ -112,25 +103,11 @@ export class Reader {
   /** Reads a string with its header. */
   string(): string {
     const word = this.word();
-    if ((word & 0xff) === Tag.Joined) return this.joined(this.count(word));
+    if ((word & 0xff) === Tag.Joined && this.table !== undefined) {
+      return this.joined.next(this, this.count(word));
+    }
     if ((word & 0xff) !== Tag.String) throw damaged('a string is missing');
     return this.paddedText(this.count(word));
-  }
-
-  /** Reads the next `length` characters of the message's joined text. */
-  joined(length: number): string {
-    if (this.blockAt + length > this.blockEnd) this.nextBlock(length);
-    const start = this.blockAt;
-    this.blockAt = start + length;
-    return cut(this.block, start, length, this.blockEnd);
-  }
-
-  private nextBlock(length: number): void {
-    if (this.table === undefined) throw damaged(`it has the unknown tag ${Tag.Joined}`);
-    this.block = readBlock(this);
-    this.blockAt = 0;
-    this.blockEnd = this.block.length;
-    if (length > this.blockEnd) throw truncated();
   }
 
   /** Reads `size` bytes of text and their padding. */

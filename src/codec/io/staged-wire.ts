@@ -61,12 +61,12 @@ export function readWhole({ take }: Format, input: Reader, offset: number, size:
     // The default codec has a call site of its own, so that it is inlined.
     const value = take === readAny ? readAny(input) : take(input);
     if (input.at !== input.end) throw damaged('it goes on after its value');
-    if (input.blockEnd > 0) input.dropText();
+    if (input.joined.end > 0) input.joined.drop();
     return value;
   } catch (thrown) {
     // First without a call, which the stack may have no room for.
-    input.blockAt = input.blockEnd = 0;
-    input.dropText();
+    input.joined.at = input.joined.end = input.joined.partAt = 0;
+    input.joined.drop();
     input.forget();
     throw decodeError(thrown);
   }

@@ -1,6 +1,6 @@
 // A value is encoded once, when it is measured, into a buffer of this thread. Writing it is a copy.
 
-import { Encoder, putAny } from '../any/encode.js';
+import { Encoder } from '../any/encode.js';
 import type { Format } from '../built-in.js';
 import { encodeError } from '../failure.js';
 import { Limit } from '../format.js';
@@ -38,21 +38,16 @@ export class Stage extends Encoder {
   private views: Uint8Array[] = [];
   private viewsOf: Uint8Array | undefined = undefined;
 
-  /** Encodes the message that has been started. */
-  encode(format: Format, value: unknown): void {
-    const { joined } = this;
-    // At the stack's limit, even the cleaning up after the last message can have failed.
-    const isRing = this.table !== undefined;
-    if (!joined.isClear(isRing)) joined.reset(isRing);
+  /** Ends a message that has been encoded with a table. */
+  finishForRing(format: Format): void {
+    if (this.joined.length > 0 || this.allowance > 0) this.writeJoined(format);
+  }
+
+  private writeJoined(format: Format): void {
+    this.expect(this.joined.length);
+    this.allowance = Limit.Bytes;
+    this.joined.writeTo(this);
     this.allowance = 0;
-    // The default codec has a call site of its own, so that it is inlined.
-    if (format.put === putAny) this.any(value);
-    else format.put(this, value);
-    if (!joined.isClear(isRing)) {
-      this.expect(joined.length);
-      this.allowance = Limit.Bytes;
-      joined.writeTo(this);
-    }
     if (this.at > this.limit) this.rewriteAsStored(format);
   }
 
@@ -67,8 +62,6 @@ export class Stage extends Encoder {
     input.table = this.table;
     const copy = format.take(input);
     this.table = undefined;
-    this.joined.reset(false);
-    this.allowance = 0;
     this.at = this.base;
     this.end = Math.min(this.limit, this.capacity);
     format.put(this, copy);
@@ -143,12 +136,14 @@ export function stage(format: Format, value: unknown, limit: number, table?: Sha
   out.owner = undefined;
   out.start(limit);
   out.table = table;
-  // No call comes between a change of `busy` and the `try`, since any call can overflow the stack.
+  // Any call can overflow the stack, so what the next message relies on is set without one.
   out.busy = true;
   try {
-    out.encode(format, value);
+    format.put(out, value);
+    if (table !== undefined) out.finishForRing(format);
   } catch (thrown) {
     out.busy = false;
+    out.joined.room = out.allowance = 0;
     finish(out);
     out.abandon();
     throw encodeError(thrown);

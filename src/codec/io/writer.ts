@@ -2,7 +2,7 @@ import { Oversize } from '../failure.js';
 import { Limit, Tag } from '../format.js';
 import { isLittleEndian } from '../platform.js';
 import type { ShapeTable } from '../shapes/table.js';
-import { JoinedText } from '../text/joined.js';
+import { JoinedText } from '../text/join.js';
 import { writeShort } from '../text/short-text.js';
 import { encodeText, textSize } from '../text/text.js';
 import { copyBytes } from './copy.js';

@@ -4,8 +4,8 @@
 import { emptySlots } from '../../core/slots.js';
 import { damaged } from '../failure.js';
 import type { Reader } from '../io/reader.js';
+import { forgetLists } from './key-lists.js';
 import { descriptorOf, keysOf, Shape, Widest } from './shape.js';
-import { clearTree } from './tree.js';
 
 const enum Cache {
   /** The cache is emptied past this: the length of each descriptor, and `Overhead` for each. */
@@ -59,7 +59,7 @@ function parse(descriptor: string): Shape {
 
 function remember(shape: Shape): Shape {
   if (weight > Cache.Weight) {
-    clearTree();
+    forgetLists();
     byHeader.fill(undefined);
     byDescriptor.clear();
     weight = 0;

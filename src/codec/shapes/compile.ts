@@ -19,10 +19,20 @@ import type { Shape } from './shape.js';
 export const enum Compiled {
   /** Compiled code has large frames, so from this depth on the plain code takes over. */
   Depth = 32,
-  /** The uses after which a shape gets a builder, which is small and soon pays for itself. */
-  Builder = 48,
-  /** The uses after which it gets a writer and a reader, whose optimising costs as much as they save by then. */
-  Inline = 1 << 17,
+  /** The values after which a shape gets a builder, which is small and soon pays for itself. */
+  Builder = 256,
+  /** The uses after which it gets a writer and a reader, which take long to optimise. */
+  Uses = 1 << 21,
+  /** Small messages in a row that do as much. Such code saves nearly their whole cost. */
+  SmallUses = 48,
+}
+
+/** The most that a small message has. */
+export const enum Small {
+  Objects = 3,
+  Bytes = 256,
+  /** Characters that would be joined. */
+  Text = 24,
 }
 
 /**
@@ -90,7 +100,7 @@ function writeField(key: string, index: number): string {
       words[at++] = value === true ? ${Tag.True} : ${Tag.False};
     } else if (
       typeof value === 'string' &&
-      value.length <= 8 &&
+      value.length <= 16 &&
       (next = writeShort(words, at, value, value.length))
     ) {
       at = next;

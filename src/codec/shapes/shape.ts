@@ -19,9 +19,13 @@ export class Shape {
   readonly hash: number;
   /** Whether a message may spell it out. A wider one goes by its number, or else as a dictionary. */
   readonly isNarrow: boolean;
-  /** How often it was written and read, and the code that it has earned. */
+  /** How often it was written and read. */
   writes = 0;
   reads = 0;
+  /** How many of the latest writes, and reads, were in small messages. */
+  smallWrites = 0;
+  smallReads = 0;
+  /** The code that it has earned. */
   write: WriteRecord | undefined = undefined;
   read: ReadFields | undefined = undefined;
 

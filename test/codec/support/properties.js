@@ -4,7 +4,7 @@
 import assert from 'node:assert/strict';
 import { createHash } from 'node:crypto';
 import fc from 'fast-check';
-import { codec } from 'ringway';
+import { codec, spsc } from 'ringway';
 import { encode, WARM } from './bytes.js';
 import { assertSame } from './same.js';
 import { anyValue, typed } from './values.js';
@@ -35,10 +35,15 @@ function check(subject, value) {
   assertSame(arrived, structuredClone(value));
 }
 
-fc.assert(
-  fc.property(anyValue, (value) => check(codec.any, value)),
-  { seed, numRuns: 4000 },
-);
+const [tx, rx] = spsc.shared(1);
+
+function checkAny(value) {
+  check(codec.any, value);
+  tx.sendSync(value);
+  assertSame(rx.recvSync(), structuredClone(value));
+}
+
+fc.assert(fc.property(anyValue, checkAny), { seed, numRuns: 4000 });
 fc.assert(
   fc.property(typed, fc.integer(), ([subject, values], seed) => {
     for (const value of fc.sample(values, { seed, numRuns: WARM / 2 })) check(subject, value);
