@@ -1,4 +1,5 @@
 import { Batch } from './batch.js';
+import type { Destination } from './destination.js';
 import type { Tail } from './tail.js';
 
 /** When records are forced to the disk: after each batch, within so many ms, or at the end. */
@@ -17,6 +18,8 @@ export class Appender {
   private writing = new Batch();
   /** The index of the next value to be added. */
   private index: number;
+  /** How much changes of file have added to the indices. */
+  private shift = 0;
   /** The write in progress, with its sync. It never rejects. */
   private step: Promise<void> | undefined = undefined;
   /** A sync that the writes do not wait for. It never rejects. */
@@ -24,9 +27,12 @@ export class Appender {
   private finishing: Promise<void> | undefined = undefined;
   private timer: NodeJS.Timeout | undefined = undefined;
   private isSyncDue = false;
+  /** Whether a flush waits for the change to the file that the path now leads to. */
+  private isMoveDue = false;
 
   constructor(
-    private readonly tail: Tail,
+    private tail: Tail,
+    private readonly destination: Destination,
     private readonly policy: SyncPolicy,
     private readonly onFailure: () => void,
   ) {
@@ -68,9 +74,10 @@ export class Appender {
     if (this.failure !== undefined) throw this.failure;
   }
 
-  /** Writes and syncs what was added, and returns how many records are on disk. Throws the `failure`. */
+  /** Writes and syncs what was added, and returns how many records the file has on disk. Throws the `failure`. */
   async flush(): Promise<number> {
-    const { tail, index } = this;
+    const target = this.index - this.shift;
+    this.isMoveDue ||= this.finishing === undefined && this.destination.hasMoved;
     // With nothing to sync, one step still checks that the file is there.
     do {
       if (this.finishing === undefined) {
@@ -79,8 +86,11 @@ export class Appender {
       }
       await (this.finishing ?? this.step);
       if (this.failure !== undefined) throw this.failure;
-    } while (tail.synced.index < index);
-    return tail.synced.index;
+    } while (
+      this.tail.synced.index < target + this.shift ||
+      (this.isMoveDue && this.finishing === undefined)
+    );
+    return this.tail.synced.index;
   }
 
   /** Writes and syncs all that it can. It does not throw: look at `failure` afterwards. */
@@ -97,8 +107,11 @@ export class Appender {
   }
 
   private async write(): Promise<void> {
+    const hasValues = this.writing.values.length > 0;
+    if ((hasValues || this.isMoveDue) && this.destination.hasMoved) await this.moveOn();
+    this.isMoveDue = false;
     const { tail, policy } = this;
-    if (this.writing.values.length > 0) await tail.append(this.writing);
+    if (hasValues) await tail.append(this.writing);
     else tail.check();
     if (policy === 'batch' || this.isSyncDue) {
       this.isSyncDue = false;
@@ -113,6 +126,20 @@ export class Appender {
       this.isSyncDue = true;
       this.start();
     }, policy);
+  }
+
+  /** Finishes a file that the path no longer leads to. What is unwritten goes to the next. */
+  private async moveOn(): Promise<void> {
+    const { tail, writing } = this;
+    tail.check();
+    await tail.finish();
+    const next = await this.destination.moveOn(tail.codec);
+    if (next === undefined) return;
+    writing.renumber(next.index);
+    this.filling.renumber(next.index + writing.values.length);
+    this.index += next.index - tail.index;
+    this.shift += next.index - tail.index;
+    this.tail = next;
   }
 
   private syncAside(): void {

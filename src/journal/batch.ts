@@ -38,13 +38,15 @@ export class Batch {
     } catch (cause) {
       throw encodeError(cause);
     }
-    const { view } = this;
-    const checksumAt = at + frameSize(length) - Frame.ChecksumSize;
-    view.setInt32(at, length, true);
-    view.setInt32(at + Frame.CheckAt, crcOfPair(length, index), true);
-    view.setInt32(checksumAt, crcOfRange(view, at, checksumAt), true);
-    this.size = checksumAt + Frame.ChecksumSize;
+    this.size = this.frame(at, length, index);
     this.values.push(value);
+  }
+
+  /** Numbers the records from `index` instead, for another file. No value is encoded again. */
+  renumber(index: number): void {
+    for (let at = 0, next = index; at < this.size; next++) {
+      at = this.frame(at, this.view.getInt32(at, true), next);
+    }
   }
 
   /** Empties the batch. The buffer goes back to zeros, which are the padding of later records. */
@@ -54,6 +56,16 @@ export class Batch {
     this.size = 0;
     if (this.buffer.byteLength > Size.Huge) this.resize(Size.Initial);
     else used.fill(0);
+  }
+
+  /** Writes what surrounds the value of the record that starts `at`, and returns where it ends. */
+  private frame(at: number, length: number, index: number): number {
+    const { view } = this;
+    const checksumAt = at + frameSize(length) - Frame.ChecksumSize;
+    view.setInt32(at, length, true);
+    view.setInt32(at + Frame.CheckAt, crcOfPair(length, index), true);
+    view.setInt32(checksumAt, crcOfRange(view, at, checksumAt), true);
+    return checksumAt + Frame.ChecksumSize;
   }
 
   private resize(capacity: number): void {

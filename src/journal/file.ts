@@ -17,22 +17,25 @@ export class File {
   /** Where the file was when it was opened, whatever the working directory or a link becomes. */
   readonly realPath: string;
   /** The path as it was given, with its links, but free of the working directory. */
-  private readonly name: string;
+  readonly name: string;
   private readonly identity: fs.BigIntStats;
 
+  /** The successor of a `former` file is looked for where that was, and made with its permissions. */
   constructor(
     readonly path: string,
     flags: number,
+    former?: File,
   ) {
+    const name = former?.name ?? path;
     // Without O_NONBLOCK, opening a FIFO would stop the thread.
-    this.fd = fs.openSync(path, flags | fs.constants.O_NONBLOCK);
+    this.fd = fs.openSync(name, flags | fs.constants.O_NONBLOCK, former?.permissions);
     try {
       this.identity = this.stat();
       if (!this.identity.isFile()) {
         throw new JournalError('ERR_JOURNAL_FORMAT', path, 'is not a journal: not a regular file');
       }
-      this.realPath = fs.realpathSync.native(path);
-      this.name = anchor(path);
+      this.realPath = fs.realpathSync.native(name);
+      this.name = anchor(name);
     } catch (error) {
       this.close();
       throw error;
@@ -47,6 +50,11 @@ export class File {
     return fs.fstatSync(this.fd).size;
   }
 
+  /** Who may read and write the file. */
+  get permissions(): number {
+    return fs.fstatSync(this.fd).mode & 0o666;
+  }
+
   /** Whether the path no longer leads to this file. */
   get hasMoved(): boolean {
     const { dev, ino } = this.identity;
@@ -57,11 +65,6 @@ export class File {
       // A process that has given up its privileges may not look, which says nothing of the file.
       return this.stat().nlink === 0n || ['ENOENT', 'ENOTDIR', 'ELOOP'].includes(codeOf(error));
     }
-  }
-
-  /** The error for a file that `hasMoved`. */
-  moved(): JournalError {
-    return this.changed('deleted, moved or replaced');
   }
 
   /** The error for a change that was not an append by the journal's one writer. */
@@ -92,8 +95,11 @@ export class File {
     return call((next) => fs.write(this.fd, bytes, 0, bytes.length, position, next));
   }
 
-  /** Cuts the file to `size`, unless it has changed since `seen`. Returns whether it did. */
-  truncate(size: number, seen: fs.BigIntStats): boolean {
+  /**
+   * Cuts the file to `size`, unless it has changed since `seen`, or what would go does not start with
+   * `doomed`: the time of a change is too coarse to show every overwrite. Returns whether it did.
+   */
+  truncate(size: number, seen: fs.BigIntStats, doomed: Uint8Array = new Uint8Array(0)): boolean {
     try {
       // This changes nothing, but on Linux it waits for a write that is under way.
       fs.fchownSync(this.fd, -1, -1);
@@ -102,6 +108,9 @@ export class File {
     }
     const now = this.stat();
     if (now.size !== seen.size || now.mtimeNs !== seen.mtimeNs) return false;
+    const found = Buffer.alloc(doomed.length);
+    this.readNow(found, found.length, size);
+    if (!found.equals(doomed)) return false;
     fs.ftruncateSync(this.fd, size);
     return true;
   }

@@ -4,7 +4,8 @@
 //   macOS, BSD   O_EXLOCK on the file
 //   Windows      a named pipe, named after the file's device and inode
 //   Linux        an abstract socket named likewise. Containers do not share those, so also flock(2)
-//                on the file, or where that cannot be had, a beacon: a socket in the file's folder
+//                on the file, and where that cannot be had or is not enough, a beacon: a socket
+//                in the file's folder
 
 import { randomBytes } from 'node:crypto';
 import { once } from 'node:events';
@@ -27,19 +28,22 @@ export class LockedFile {
   readonly file: File;
   private readonly releases: (() => void)[] = [];
 
-  constructor(private readonly path: string) {
+  constructor(
+    private readonly path: string,
+    former?: File,
+  ) {
     let flags = constants.O_RDWR | constants.O_CREAT;
     if (isBsd()) flags |= System.ExclusiveLock;
     // Windows cannot truncate a file that is open for appending.
     if (process.platform !== 'win32') flags |= constants.O_APPEND;
     try {
-      this.file = new File(path, flags);
+      this.file = new File(path, flags, former);
     } catch (error) {
       throw codeOf(error) === 'EAGAIN' ? this.refusal() : error;
     }
   }
 
-  async lock(): Promise<void> {
+  async lock(wantsBeacon: boolean): Promise<void> {
     if (isBsd()) return;
     const { dev, ino } = this.file.stat();
     const name = `ringway-journal-${dev}-${ino}`;
@@ -49,7 +53,7 @@ export class LockedFile {
     if (await tellsPaddingApart()) await this.claim(`${abstract}\0`);
     const outcome = await flock(this.file.fd);
     if (outcome === 'refused') throw this.refusal();
-    await this.callBeacons(`.ringway-${ino}-`, outcome === 'unavailable');
+    await this.callBeacons(`.ringway-${ino}-`, wantsBeacon || outcome === 'unavailable');
   }
 
   /** Unlocks before it closes: while the file is open, no other can be given its inode. */

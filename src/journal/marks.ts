@@ -46,7 +46,7 @@ export class Marks {
 
   constructor(private readonly file: File) {
     this.path = join(dirname(file.realPath), `.${basename(file.realPath)}.ringway-index`);
-    this.mode = Number(file.stat().mode) & 0o666;
+    this.mode = file.permissions;
   }
 
   /** Moves `scanner` to the last true mark that is not past record `index` or byte `size`. */

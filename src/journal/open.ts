@@ -14,7 +14,7 @@ import { Tail } from './tail.js';
 export async function openTail(
   file: File,
   given: Codec<unknown> | undefined,
-  signal: AbortSignal,
+  signal?: AbortSignal,
 ): Promise<Tail> {
   const seen = file.stat();
   const size = Number(seen.size);
@@ -25,7 +25,7 @@ export async function openTail(
     codec = codecFor(scanner.description as string, file.path, given);
     await marks.seek(scanner, Infinity, size);
     while (await scanner.fill(size)) {
-      signal.throwIfAborted();
+      signal?.throwIfAborted();
       marks.offer(scanner, scanner.witness.lastWord);
       while (scanner.next());
     }

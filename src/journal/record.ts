@@ -4,9 +4,7 @@ import { ignore } from '../bus/report.js';
 import { Job, type Task } from '../bus/task.js';
 import { ClosedError, type Receiver } from '../index.js';
 import { Appender, type SyncPolicy } from './appender.js';
-import type { File } from './file.js';
-import { LockedFile } from './lock.js';
-import { openTail } from './open.js';
+import { Destination } from './destination.js';
 import { checkArguments, type JournalOptions } from './options.js';
 
 const enum Limit {
@@ -25,14 +23,19 @@ export interface RecordOptions<T = unknown> extends JournalOptions<T> {
    * milliseconds of being written, or only at the `'close'`.
    */
   sync?: SyncPolicy | undefined;
+  /**
+   * On Linux, also locks with a socket in the file's folder, for rivals that do not use `flock`.
+   * `fs.cp` refuses to copy a socket.
+   */
+  socketLock?: boolean | undefined;
 }
 
 /** The task of `record`. */
 export interface Recording extends Task<void> {
   /**
    * Writes and syncs all that was sent to the channel before the call. Resolves with the number of
-   * records in the file that are then on disk, which is the index of the next. Rejects if the task
-   * fails or is cancelled first.
+   * records in the file that are then on disk, which is the index of the next. After a rotation that
+   * is the new file. Rejects if the task fails or is cancelled first.
    */
   flush(): Promise<number>;
 }
@@ -80,7 +83,8 @@ class Recorder extends Job<void> implements Recording {
     this.start(async () => {
       try {
         this.signal.throwIfAborted();
-        await this.recordTo(new LockedFile(path));
+        const isEnding = () => !this.isTaking || rx.isClosed;
+        await this.recordTo(new Destination(path, Boolean(options.socketLock), isEnding));
       } catch (error) {
         this.endTaking(error);
         if (!this.isFailure(error)) return;
@@ -115,32 +119,40 @@ class Recorder extends Job<void> implements Recording {
 
   /** Gives the appender once it has all that `rx` has now, or `undefined` if it never will. */
   private async catchUp(): Promise<Appender | undefined> {
-    const { rx } = this;
-    // A receive may hold values that have left `rx` and not yet been counted.
-    await setImmediate();
-    let target = this.taken + rx.length;
+    let target = await this.countSent();
     const appender = await this.opening;
     while (this.isTaking && this.added < target) {
-      await (appender?.isFull ? appender.room() : setImmediate());
+      if (appender?.isFull) await appender.room();
       // Another receiver may take some, and a topic may drop some.
-      if (this.isTaking) target = Math.min(target, this.taken + rx.length);
+      if (this.isTaking) target = Math.min(target, await this.countSent());
     }
-    const isDrained = this.ending instanceof ClosedError && this.added === this.taken;
+    const isEmpty = this.ending instanceof ClosedError || (this.isCancelled && this.rx.isEmpty);
+    const isDrained = isEmpty && this.added === this.taken;
     return this.added >= target || isDrained ? appender : undefined;
   }
 
-  private async recordTo(locked: LockedFile): Promise<void> {
+  /** No fewer than the values that have been taken or are in `rx` now. */
+  private async countSent(): Promise<number> {
+    const { length } = this.rx;
+    // A receive may hold values that have left `rx` and not yet been counted. In a busy thread it
+    // keeps them until the event loop has polled, which it is sure to do only between two of these.
+    await setImmediate();
+    await setImmediate();
+    return this.taken + length;
+  }
+
+  private async recordTo(destination: Destination): Promise<void> {
     try {
-      this.opening = locked.lock().then(() => this.open(locked.file));
+      this.opening = this.open(destination);
       await this.drainInto(await this.opening);
     } finally {
-      locked.close();
+      destination.close();
     }
   }
 
-  private async open(file: File): Promise<Appender> {
-    const tail = await openTail(file, this.options.codec, this.signal);
-    return new Appender(tail, this.sync, () => this.abort());
+  private async open(destination: Destination): Promise<Appender> {
+    const tail = await destination.open(this.options.codec, this.signal);
+    return new Appender(tail, destination, this.sync, () => this.abort());
   }
 
   private endTaking(ending: unknown): void {

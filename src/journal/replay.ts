@@ -123,7 +123,7 @@ class Replayer<T> extends Job<void> implements Replay {
         const { hasMoved } = file;
         if (this.codec === undefined) await this.begin(file, scanner);
         if (this.codec !== undefined) await this.send(scanner, this.codec, Infinity);
-        if (hasMoved) throw file.moved();
+        if (hasMoved) throw file.changed('deleted, moved or replaced');
         await watch.changed();
       }
     } finally {

@@ -8,7 +8,7 @@
 import type { Codec } from '../index.js';
 import type { Batch } from './batch.js';
 import type { File } from './file.js';
-import { type Position, wholeRecords } from './format.js';
+import { Frame, type Position, wholeRecords } from './format.js';
 import type { Marks } from './marks.js';
 import type { Witness } from './witness.js';
 
@@ -38,11 +38,12 @@ export class Tail implements Position {
     ({ offset: this.offset, index: this.index } = end);
   }
 
-  /** Throws unless the path leads to this file, and the file is as this writer left it. */
+  /** Throws unless the file still has a name, and is as this writer left it. */
   check(): void {
     const { file } = this;
-    if (file.hasMoved) throw file.moved();
-    if (file.size !== this.offset) throw file.changed('resized by something else');
+    const { size, nlink } = file.stat();
+    if (nlink === 0n) throw file.changed('deleted or replaced');
+    if (Number(size) !== this.offset) throw file.changed('resized by something else');
     this.witness.check();
   }
 
@@ -112,7 +113,8 @@ export class Tail implements Position {
       const at = found.lastIndexOf(bytes);
       if (done === bytes.length && at >= 0 && start + at !== offset) {
         const isFirst = start === 0 || wholeRecords(found, index).size === at;
-        if (!isFirst || file.truncate(start + at, seen) || tries === Limit.Tries) return 0;
+        const head = bytes.subarray(0, Frame.ValueAt);
+        if (!isFirst || file.truncate(start + at, seen, head) || tries === Limit.Tries) return 0;
         continue;
       }
       if (start !== offset || !found.subarray(0, done).equals(bytes.subarray(0, done))) return 0;

@@ -24,17 +24,19 @@ function repoint(link, target) {
 }
 
 // Each gets another journal of the same size, which ends in the same record.
-const CHANGES = [
-  ['deleted', ({ real }) => fs.rmSync(real)],
+const MOVES = [
   ['renamed', ({ real }) => fs.renameSync(real, `${real}.1`)],
-  ['replaced', ({ real }, other) => fs.renameSync(other, real)],
   ['repointed', ({ link }, other) => repoint(link, other)],
   ['repointed with its folder', ({ folder }, other) => repoint(folder, dirname(other))],
+];
+const LOSSES = [
+  ['deleted', ({ real }) => fs.rmSync(real)],
+  ['replaced', ({ real }, other) => fs.renameSync(other, real)],
   ['truncated', ({ real }) => fs.truncateSync(real, HEADER)],
   ['emptied and refilled', ({ real }, other) => fs.writeFileSync(real, fs.readFileSync(other))],
 ];
 
-describe.each(CHANGES)('a file that is %s', (_, change) => {
+describe.each(LOSSES)('a file that is %s', (_, change) => {
   test.each(['send', 'flush'])('fails its writer at the next %s', async (next) => {
     const files = await linked([1]);
     const other = await sample([9, 2], F64);
@@ -46,18 +48,32 @@ describe.each(CHANGES)('a file that is %s', (_, change) => {
     else await expect(task.flush()).rejects.toMatchObject(CHANGED);
     expect(await ending).toMatchObject({ ...CHANGED, unsent: next === 'send' ? [3] : [] });
   });
+});
 
-  test('fails its follower', async () => {
-    const files = await linked([1, 2]);
-    const other = await sample([9, 2], F64);
-    const [tx, rx] = mpsc.bounded(8);
-    const task = replay(files.path, tx, { follow: true });
-    expect(await rx.recvMany(8)).toEqual([1, 2]);
-    change(files, other.path);
-    const error = await failureOf(task.done);
-    expect(error).toMatchObject(CHANGED);
-    expect((await failureOf(rx.recv())).cause).toBe(error);
-  });
+test.each(MOVES)('a writer goes on at its path when the file is %s', async (how, change) => {
+  const files = await linked([1]);
+  const other = await sample([9, 2], F64);
+  const { tx, task } = await hold(files.path, 2);
+  await task.flush();
+  change(files, other.path);
+  await tx.send(3);
+  tx.close();
+  await task.done;
+  const isRenamed = how === 'renamed';
+  expect(await read(isRenamed ? `${files.real}.1` : files.real)).toEqual([1, 2]);
+  expect(await read(files.path, F64)).toEqual(isRenamed ? [3] : [9, 2, 3]);
+});
+
+test.each([...MOVES, ...LOSSES])('a file that is %s fails its follower', async (_, change) => {
+  const files = await linked([1, 2]);
+  const other = await sample([9, 2], F64);
+  const [tx, rx] = mpsc.bounded(8);
+  const task = replay(files.path, tx, { follow: true });
+  expect(await rx.recvMany(8)).toEqual([1, 2]);
+  change(files, other.path);
+  const error = await failureOf(task.done);
+  expect(error).toMatchObject(CHANGED);
+  expect((await failureOf(rx.recv())).cause).toBe(error);
 });
 
 test.each([

@@ -39,6 +39,33 @@ test.each([0, 1, 64])('capacity %i: senders that each flush share the syncs', as
   await task.done;
 });
 
+test('a flush covers a receive that starts as the disk makes room', async () => {
+  const [tx, rx] = mpsc.unbounded();
+  const task = record(rx, newPath(), { sync: 'close' });
+  await task.flush();
+  tx.trySendMany(Array(2048).fill(new Uint8Array(4096)));
+  expect(await task.flush()).toBe(2048);
+  tx.close();
+  await task.done;
+});
+
+test('a flush covers a receive that a busy thread holds back', async () => {
+  const [tx, rx] = mpsc.bounded(8);
+  const [busyTx, busy] = mpsc.bounded(1);
+  const task = record(rx, newPath(), { sync: 'close' });
+  await task.flush();
+  for (const count of range(5, 1)) {
+    await fs.promises.stat('.');
+    for (const end = performance.now() + 20; performance.now() < end; busy.tryRecv()) {
+      busyTx.send(0);
+    }
+    tx.trySend(count);
+    expect(await task.flush()).toBe(count);
+  }
+  tx.close();
+  await task.done;
+});
+
 test('a flush ends although the channel is never empty', async () => {
   const [tx, rx] = mpsc.bounded(4096);
   const task = record(rx, newPath());

@@ -1,5 +1,13 @@
 import { once } from 'node:events';
-import { existsSync, linkSync, mkdirSync, readdirSync, statSync, symlinkSync } from 'node:fs';
+import {
+  existsSync,
+  linkSync,
+  mkdirSync,
+  readdirSync,
+  renameSync,
+  statSync,
+  symlinkSync,
+} from 'node:fs';
 import { cp } from 'node:fs/promises';
 import { createServer } from 'node:net';
 import { dirname, join, relative } from 'node:path';
@@ -107,6 +115,20 @@ withFlock('a writer that shares only the file is refused, whichever comes first'
   await expect(write(path, [2])).rejects.toMatchObject(LOCKED);
   await other.kill();
   await write(path, [3]);
+});
+
+onLinux('socketLock keeps out a writer that shares only the folder and has no flock', async () => {
+  const path = newPath();
+  const { tx, task } = await hold(path, 1, { socketLock: true });
+  const rival = () => startWriter('hold', path, [], ['flock', 'sockets']).message;
+  expect(await rival()).toBe(LOCKED.code);
+  await task.flush();
+  renameSync(path, `${path}.1`);
+  await task.flush();
+  expect(await rival()).toBe(LOCKED.code);
+  tx.close();
+  await task.done;
+  expect(readdirSync(dirname(path)).sort()).toEqual(['test.journal', 'test.journal.1']);
 });
 
 withFlock('the folder can be copied while the journal is being written', async () => {

@@ -47,6 +47,33 @@ onLinux('a write that got in first is not given back, and what follows is left a
   expect(fs.readFileSync(path).subarray(-bytes.length)).toEqual(bytes);
 });
 
+onLinux('a record that a rival puts over a misplaced write is not cut off', async () => {
+  const { bytes, ends } = await sample(['first', 'aaaa', 'bbbb']);
+  const path = newPath();
+  const { tx, task } = await hold(path, 'first');
+  await task.flush();
+  // Both of the rival's writes fall in one tick of the file system's clock.
+  const stopClock = () => fs.utimesSync(path, 1, 1);
+  intercept('write', (real, ...all) => {
+    const done = all.pop();
+    fs.appendFileSync(path, bytes.subarray(ends[0], ends[1]));
+    real(...all, (error, count) => {
+      stopClock();
+      done(error, count);
+    });
+  });
+  let isFirst = true;
+  intercept('fchownSync', () => {
+    if (!isFirst) return;
+    isFirst = false;
+    fs.writeFileSync(path, bytes, { flag: 'r+' });
+    stopClock();
+  });
+  await tx.send('ours');
+  expect(await failureOf(task.done)).toMatchObject({ ...CHANGED, unsent: ['ours'] });
+  expect(await read(path)).toEqual(['first', 'aaaa', 'bbbb']);
+});
+
 test('a record that is finished while a writer opens the file is not cut off', async () => {
   const { path, bytes } = await sample(['first', 'theirs']);
   fs.writeFileSync(path, bytes.subarray(0, -5));
