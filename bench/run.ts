@@ -36,6 +36,9 @@ const OPTIONS = {
   help: { type: 'boolean', short: 'h' },
 } as const;
 
+/** Keeps a run with no arguments under five minutes on a slow machine. */
+const DEFAULT_COLD_SECONDS = 7;
+
 interface Chosen {
   cases: Case[];
   checks: Check[];
@@ -127,9 +130,10 @@ async function main() {
   const filters = positionals.flatMap((filter) =>
     /^[\d,-]+$/.test(filter) ? filter.split(',') : filter,
   );
+  const coldSeconds = all || filters.length > 0 ? Infinity : DEFAULT_COLD_SECONDS;
   const byNode = from
     ? readRuns(from)
-    : [await measure(choose(filters, only, all), { quick, all, node })];
+    : [await measure(choose(filters, only, all), { quick, all, coldSeconds, node })];
 
   console.log(byNode.map(consoleReport).join('\n\n'));
   const [results] = byNode;

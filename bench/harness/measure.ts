@@ -5,6 +5,8 @@ import { launch } from './launch.js';
 export interface Settings {
   quick: boolean;
   all: boolean;
+  /** A cold case takes no further starts if they would make it last longer than this. */
+  coldSeconds: number;
   /** Flags for each measured process. */
   node: string[];
 }
@@ -12,12 +14,18 @@ export interface Settings {
 /** A process starts cold only once, so a cold case takes this many for each contender. */
 const COLD_STARTS = 3;
 
-export async function measureCase(entry: Case, { quick, node }: Settings): Promise<CaseResult> {
+export async function measureCase(
+  entry: Case,
+  { quick, coldSeconds, node }: Settings,
+): Promise<CaseResult> {
   const { probe, contenders, extra: _, ...heading } = entry;
   const jobs = contenders.map((contender) => ({ probe, contender, quick }));
   const runs: Figures[][] = [];
   const repeats = probe === 'cold' && !quick ? COLD_STARTS : 1;
-  while (runs.length < repeats) runs.push(await launch(jobs, node));
+  const began = performance.now();
+  const secondsWithOneMore = () => ((performance.now() - began) / 1000) * (1 + 1 / runs.length);
+  do runs.push(await launch(jobs, node));
+  while (runs.length < repeats && secondsWithOneMore() <= coldSeconds);
   return {
     ...heading,
     contenders: contenders.map(({ name, part, options }, i) => ({
