@@ -6,7 +6,10 @@ import { expect, test } from 'vitest';
 import { errorLog, failureOf, script } from './support.js';
 
 function start(file = './workers/served.js') {
-  const [[tx, requests], [replies, rx]] = [spsc.shared(4), spsc.shared(4)];
+  const [[tx, requests], [replies, rx]] = [
+    spsc.shared(4),
+    spsc.shared(4, { maxMessageBytes: 8192 }),
+  ];
   const worker = spawn(new URL(file, import.meta.url), { requests, replies });
   worker.on('error', () => {});
   const { first, onError } = errorLog();
