@@ -40,6 +40,7 @@ export interface Options {
   backlog?: number;
   waiters?: number;
   inFlight?: number;
+  pool?: 'ringway' | 'piscina' | 'tinypool' | 'poolifier';
   emitter?: 'ringway' | 'node:events' | 'eventemitter3' | 'tseep';
 }
 

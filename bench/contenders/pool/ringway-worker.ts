@@ -1,0 +1,4 @@
+import { servePool } from 'ringway/pool';
+import * as jobs from './jobs.js';
+
+servePool(jobs);
