@@ -7,6 +7,7 @@ import {
 import { ignore } from '../bus/report.js';
 import {
   ClosedError,
+  codec,
   EMPTY,
   type Receiver,
   reviveError,
@@ -20,11 +21,11 @@ import { post } from './port.js';
 import {
   Credit,
   Form,
-  type Notice,
+  Notice,
+  protocolCodecs,
   type Reply,
   type Request,
   Say,
-  Signal,
   type WorkerEnds,
 } from './protocol.js';
 import { unlessIdle } from './timer.js';
@@ -46,6 +47,8 @@ export class Member {
   awaited = 0;
   /** How long they should take, in microseconds. */
   backlog = 0;
+  /** How much of that it has not been woken for. */
+  unannounced = 0;
   completed = 0;
   hasLoaded = false;
   /** False until it has loaded, and from when jobs are taken back until it has caught up. */
@@ -56,19 +59,18 @@ export class Member {
   private isLeaving = false;
   private closure: ClosedError | undefined = undefined;
   private sent = 0;
+  private lastName: string | undefined = undefined;
   private readonly turn = new Int32Array(new SharedArrayBuffer(4));
   private readonly requests: Sender<Request>;
-  private readonly notices: Sender<Notice>;
+  private readonly notices: Sender<number>;
   private readonly replies: Receiver<Reply>;
   private readonly port: MessagePort;
 
   constructor(launch: Launch) {
-    const [requestsTx, requests] = spsc.shared<Request>(256, RING);
-    const [noticesTx, notices] = spsc.shared<Notice>(1024, {
-      bytes: 1 << 16,
-      maxMessageBytes: 1024,
-    });
-    const [replies, repliesRx] = spsc.shared<Reply>(4096, RING);
+    const { request, reply } = protocolCodecs();
+    const [requestsTx, requests] = spsc.shared(256, { ...RING, codec: request });
+    const [noticesTx, notices] = spsc.shared(1024, { codec: codec.f64 });
+    const [replies, repliesRx] = spsc.shared(4096, { ...RING, codec: reply });
     const { port1, port2 } = new MessageChannel();
     this.requests = requestsTx;
     this.notices = noticesTx;
@@ -107,13 +109,13 @@ export class Member {
     const form = isStream ? Form.Stream : values.length > 1 ? Form.Many : Form.One;
     let isByPort = batch.transfer !== undefined;
     try {
-      if (!isByPort && !this.request(form, owner.name, form === Form.Many ? values : values[0]))
+      if (!isByPort && !this.request(form, batch, form === Form.Many ? values : values[0]))
         return false;
     } catch (error) {
       if (form === Form.Many) throw error;
       isByPort = true;
     }
-    if (isByPort && !this.request(form | Form.ByPort, owner.name, undefined)) return false;
+    if (isByPort && !this.request(form | Form.ByPort, batch, undefined)) return false;
     batch.member = this;
     batch.id = this.sent;
     batch.open = values.length;
@@ -124,7 +126,18 @@ export class Member {
     this.batches.set(batch.id, batch);
     this.sent += values.length;
     this.weigh(batch, values.length);
+    this.unannounced += values.length * batch.micros;
     return true;
+  }
+
+  /** Tells the worker that there are requests. Any notice that it has yet to read does as well. */
+  wake(): void {
+    this.unannounced = 0;
+    try {
+      if (this.notices.isEmpty) this.notices.trySend(Notice.Wake);
+    } catch {
+      this.leave();
+    }
   }
 
   /** Takes back the jobs that have not started, which then never will here. */
@@ -149,7 +162,7 @@ export class Member {
     const isPaused = batch.credit === 0;
     if (!isPaused) this.awaited -= batch.open;
     batch.isAbandoned = true;
-    this.grant(batch, isTimeout ? Signal.Timeout : Signal.Abort);
+    this.notify(batch, isTimeout ? Notice.Timeout : Notice.Abort);
     const { killAfter } = batch.owner.policy;
     // A paused stream has ignored nothing, and its worker may be busy with another's job.
     if (killAfter === Infinity || isPaused) return;
@@ -159,11 +172,11 @@ export class Member {
     });
   }
 
-  /** Lets a stream yield `credit` more values, or sends a `Signal`. Either ends a pause. */
-  grant(batch: Batch, credit: number): void {
+  /** Gives a stream credit, or cancels a batch. Either ends a pause. */
+  notify(batch: Batch, notice: Notice): void {
     if (batch.credit === 0) this.weigh(batch, 1);
-    batch.credit += credit > 0 ? credit : Infinity;
-    this.notices.send({ id: batch.id, credit }).catch(ignore);
+    batch.credit += notice === Notice.Credit ? Credit.Step : Infinity;
+    this.notices.send(batch.id * Notice.Kinds + notice).catch(ignore);
   }
 
   /** Acts on the replies that have come. */
@@ -185,6 +198,7 @@ export class Member {
   dismiss(): void {
     this.leave();
     this.requests.close();
+    this.wake();
     this.worker.ref();
   }
 
@@ -225,9 +239,12 @@ export class Member {
     this.isReady = false;
   }
 
-  private request(form: number, name: string, value: unknown): boolean {
+  private request(form: number, { owner, pace, values }: Batch, value: unknown): boolean {
+    const isQuick = form <= Form.Many && pace.isQuick && pace.micros * values.length < Micros.Quick;
+    const name = owner.name === this.lastName ? undefined : owner.name;
     try {
-      this.isFull = !this.requests.trySend({ id: this.sent, form, name, value });
+      this.isFull = !this.requests.trySend({ id: this.sent, form, isQuick, name, value });
+      if (!this.isFull) this.lastName = owner.name;
       return !this.isFull;
     } catch (error) {
       if (!this.requests.isClosed) throw error;

@@ -3,6 +3,8 @@ export const enum Micros {
   Batch = 1000,
   /** A busy worker is sent up to this much work, so that it need not wait for the pool. */
   Backlog = 3000,
+  /** Less work than this is not worth waking a thread for at once. */
+  Quick = 200,
 }
 
 export const enum Most {
@@ -17,6 +19,10 @@ export class Pace {
   /** How many jobs to send in one message. */
   get batchSize(): number {
     return Math.max(1, Math.min(Most.Batch, Math.floor(Micros.Batch / this.micros)));
+  }
+
+  get isQuick(): boolean {
+    return this.micros < Micros.Quick / 4;
   }
 
   record(micros: number): void {

@@ -1,10 +1,11 @@
 import type { MessagePort } from 'node:worker_threads';
-import type { Receiver, Sender } from '../index.js';
+import { type Codec, codec, type Receiver, type Sender } from '../index.js';
 
 // What joins the pool to one worker.
 //
 //   requests   pool -> worker   batches of jobs, in the order in which they are to start
-//   notices    pool -> worker   cancellations and credit, which a busy handler can poll
+//   notices    pool -> worker   "there are requests", cancellations and credit. The worker sleeps on
+//                               this alone, and a busy handler can poll it.
 //   replies    worker -> pool   each outcome, sent before the next job starts
 //   bell       workers -> pool  "there are replies". The pool sleeps on this alone.
 //   port       both ways        the values that a ring cannot take
@@ -16,7 +17,8 @@ import type { Receiver, Sender } from '../index.js';
 // has each job, and that serves for all three cases: a job is cancelled, it is stuck behind a long
 // one, or its worker has died. After a death, a job below `turn` with no reply is one that had started.
 //
-// A reply is in shared memory once it is sent, so a death cannot lose it. Only the bell is saved up.
+// A reply is in shared memory once it is sent, so a death cannot lose it. Only the waking is saved
+// up, in both directions, since to wake a thread costs more than many quick jobs.
 //
 // A value for the port is posted when the worker asks for it, so until then its job can be taken
 // back like any other. A result is posted before the reply that announces it.
@@ -24,7 +26,7 @@ import type { Receiver, Sender } from '../index.js';
 /** The worker's ends. */
 export interface WorkerEnds {
   readonly requests: Receiver<Request>;
-  readonly notices: Receiver<Notice>;
+  readonly notices: Receiver<number>;
   readonly replies: Sender<Reply>;
   readonly bell: Sender<number>;
   readonly port: MessagePort;
@@ -45,7 +47,10 @@ export interface Request {
   /** The number of its first job. */
   readonly id: number;
   readonly form: number;
-  readonly name: string;
+  /** Its jobs are known to be quick, so the bell for earlier ones may wait for them. */
+  readonly isQuick: boolean;
+  /** Left out if it is the same as in the request before. */
+  readonly name?: string | undefined;
   readonly value: unknown;
 }
 
@@ -73,19 +78,28 @@ export interface Reply {
   readonly value: unknown;
 }
 
-export const enum Signal {
-  Abort = -1,
-  Timeout = -2,
-}
-
-export interface Notice {
-  readonly id: number;
-  /** How many more values a stream may yield, or a `Signal`. */
-  readonly credit: number;
+/** A notice is a request's id times `Kinds`, plus one of the others. */
+export const enum Notice {
+  Wake = 0,
+  Credit = 1,
+  Abort = 2,
+  Timeout = 3,
+  Kinds = 4,
 }
 
 export const enum Credit {
   /** How far a stream may run ahead of its reader. */
   Initial = 64,
   Step = 32,
+}
+
+let codecs: { request: Codec<Request>; reply: Codec<Reply> } | undefined;
+
+export function protocolCodecs(): NonNullable<typeof codecs> {
+  const { any, bool, f64, optional, string, struct, u8, u16, u32 } = codec;
+  codecs ??= {
+    request: struct({ id: f64, form: u8, isQuick: bool, name: optional(string), value: any }),
+    reply: struct({ say: u8, id: f64, at: u16, nanos: u32, value: any }),
+  };
+  return codecs;
 }

@@ -2,7 +2,7 @@ import { type Cloneable, codec, mpsc, type Receiver, type Sender } from '../inde
 import { type Batch, type Owner, Queue } from './batch.js';
 import type { Member } from './member.js';
 import { Micros, Pace } from './pace.js';
-import { unlessIdle } from './timer.js';
+import { afterTurn, unlessIdle } from './timer.js';
 
 const enum Watch {
   /** How often workers are looked at while a job waits behind another. */
@@ -30,6 +30,7 @@ export class Scheduler {
   private isListening = false;
   private isDispatching = false;
   private isWatching = false;
+  private isWakingLater = false;
   private ticks = 0;
 
   constructor(
@@ -138,7 +139,7 @@ export class Scheduler {
     this.isDispatching = true;
     try {
       for (let batch = this.queue.first; batch !== undefined; batch = this.queue.first) {
-        const member = this.choose();
+        const member = this.choose(batch.pace.isQuick);
         if (member === undefined) return;
         this.queue.remove(batch);
         this.send(batch, member);
@@ -148,12 +149,13 @@ export class Scheduler {
     }
   }
 
-  private choose(): Member | undefined {
+  private choose(isQuick: boolean): Member | undefined {
     let free: Member | undefined;
     let soonest: Member | undefined;
     for (const member of this.members) {
       if (!member.isReady || member.isFull) continue;
-      if (member.load === 0) return member;
+      // For one worker to do a few quick jobs takes less time than to wake another.
+      if (member.load === 0 || (isQuick && member.backlog < Micros.Quick)) return member;
       if (member.load < (free?.load ?? this.concurrency)) free = member;
       if (member.backlog < (soonest?.backlog ?? Micros.Backlog)) soonest = member;
     }
@@ -180,9 +182,25 @@ export class Scheduler {
     }
     batch.sentAt = this.ticks;
     if (!isSent) queue.restore([batch]);
+    else this.announce(member, batch);
     if (batch.owner.isOver) this.withdraw([batch]);
     if (member.load > 1 || member.isFull) this.watch();
   }
+
+  /** A lone job or a long one wakes its worker now. Quick ones in a busy pool share a wake-up. */
+  private announce(member: Member, batch: Batch): void {
+    if (!this.isListening || !batch.pace.isQuick || member.unannounced >= Micros.Quick / 2) {
+      member.wake();
+    } else if (!this.isWakingLater) {
+      this.isWakingLater = true;
+      afterTurn(this.wakeAll);
+    }
+  }
+
+  private readonly wakeAll = (): void => {
+    this.isWakingLater = false;
+    for (const member of this.members) if (member.unannounced > 0) member.wake();
+  };
 
   private watch(): void {
     if (this.isWatching) return;

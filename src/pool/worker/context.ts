@@ -1,5 +1,5 @@
 import { AbortError, TimeoutError } from '../../index.js';
-import { Credit, Signal } from '../protocol.js';
+import { Credit, Notice } from '../protocol.js';
 import type { PoolContext } from '../types.js';
 
 /** A request that a worker has in hand, and what the pool has told it since. */
@@ -19,9 +19,9 @@ export class Assignment {
     readonly poll: () => void,
   ) {}
 
-  notify(credit: number): void {
-    if (credit > 0) this.credit += credit;
-    else if (credit === Signal.Timeout) this.reason = new TimeoutError('The call timed out');
+  notify(notice: Notice): void {
+    if (notice === Notice.Credit) this.credit += Credit.Step;
+    else if (notice === Notice.Timeout) this.reason = new TimeoutError('The call timed out');
     else this.reason = new AbortError('The call was aborted');
     this.resume?.();
     if (this.reason !== undefined)

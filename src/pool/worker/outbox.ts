@@ -7,6 +7,9 @@ export class Outbox {
   /** The pool answers in the order in which it is asked. */
   private readonly asking: ((answer: unknown[] | Error) => void)[] = [];
 
+  /** There are replies that the bell has not been rung for. */
+  private isOwing = false;
+
   constructor(private readonly ends: WorkerEnds) {
     const answer = (message: unknown[] | Error) => this.asking.shift()?.(message);
     ends.port.on('message', answer).on('messageerror', answer);
@@ -14,7 +17,8 @@ export class Outbox {
 
   /** Wakes the pool. If the bell is full, the pool has yet to hear it, and will see these replies too. */
   ring(): void {
-    this.ends.bell.trySend(0);
+    if (this.isOwing) this.ends.bell.trySend(0);
+    this.isOwing = false;
   }
 
   /** Says something that has no value, and rings. */
@@ -61,9 +65,12 @@ export class Outbox {
   }
 
   private put(reply: Reply): void {
-    if (this.ends.replies.trySend(reply)) return;
-    // Blocks, so that no job starts while an outcome is only in this thread's memory.
-    this.ring();
-    this.ends.replies.sendSync(reply);
+    const { replies, bell } = this.ends;
+    if (!replies.trySend(reply)) {
+      // Blocks, so that no job starts while an outcome is only in this thread's memory.
+      bell.trySend(0);
+      replies.sendSync(reply);
+    }
+    this.isOwing = true;
   }
 }

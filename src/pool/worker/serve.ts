@@ -1,9 +1,11 @@
 import { isThenable, quote } from '../../bus/check.js';
 import { type Handler, type Handlers, methodsOf } from '../../bus/handlers.js';
 import { Latch } from '../../bus/latch.js';
+import { ignore } from '../../bus/report.js';
 import { ClosedError, EMPTY } from '../../index.js';
 import { inheritedOwn } from '../../node/inherited.js';
-import { Form, type Request, Say, type WorkerEnds } from '../protocol.js';
+import { Micros } from '../pace.js';
+import { Form, Notice, type Request, Say, type WorkerEnds } from '../protocol.js';
 import type { Fitting, PoolContext } from '../types.js';
 import { Assignment, Context } from './context.js';
 import { Outbox } from './outbox.js';
@@ -35,6 +37,9 @@ class Servant {
   /** Held by each job that did not end at once. */
   private readonly lasting = new Latch();
   private isPolling = false;
+  private wake = ignore;
+  /** That of the latest request. */
+  private handler: Handler<PoolContext> = ignore;
 
   constructor(
     private readonly methods: Map<string, Handler<PoolContext>>,
@@ -45,27 +50,41 @@ class Servant {
   }
 
   async run(): Promise<void> {
-    const { requests } = this.ends;
     // The rest of the worker's file runs first, and may yet fail.
     await new Promise((resolve) => setImmediate(resolve));
     this.listen().catch(unlessClosed);
     this.outbox.tell(Say.Ready, 0);
-    try {
-      for (;;) {
-        await requests.ready();
-        const began = now();
-        const request = requests.tryRecv();
-        if (request === EMPTY) continue;
-        const assignment = new Assignment(request.id, this.poll);
-        this.assignments.set(request.id, assignment);
-        const rest = this.start(request, assignment, 0, began);
-        if (rest !== undefined) await rest;
-      }
-    } catch (error) {
-      unlessClosed(error);
-    }
+    await this.serve().catch(unlessClosed);
+    this.outbox.ring();
     await this.lasting.idle();
   }
+
+  /** Takes requests until the pool closes their channel. */
+  private async serve(): Promise<void> {
+    const { outbox, ends } = this;
+    let rungAt = now();
+    for (;;) {
+      const began = now();
+      const request = began - rungAt < Micros.Quick / 1000 ? ends.requests.tryRecv() : undefined;
+      if (request === undefined || request === EMPTY) {
+        outbox.ring();
+        // Waiting on a channel that is ready lets timers and I/O run now and then.
+        await (request === undefined ? ends.replies.ready() : new Promise<void>(this.sleep));
+        rungAt = now();
+        continue;
+      }
+      if (!request.isQuick) outbox.ring();
+      if (request.name !== undefined) this.handler = this.handlerOf(request.name);
+      const assignment = new Assignment(request.id, this.poll);
+      this.assignments.set(request.id, assignment);
+      const rest = this.start(request, assignment, 0, began);
+      if (rest !== undefined) await rest;
+    }
+  }
+
+  private readonly sleep = (wake: () => void): void => {
+    this.wake = wake;
+  };
 
   /** Starts the jobs of a request, from `from` on. Returns a promise only if it has to wait. */
   private start(
@@ -76,8 +95,7 @@ class Servant {
     hasRoom = false,
   ): Promise<void> | undefined {
     const { id, form, value } = request;
-    const { outbox, room } = this;
-    const handler = this.methods.get(request.name) ?? this.missing(request.name);
+    const { outbox, room, handler } = this;
     const count = form === Form.Many ? (value as unknown[]).length : 1;
     for (let at = from; at < count; at++) {
       const entering = hasRoom && at === from ? undefined : room.enter();
@@ -99,7 +117,6 @@ class Servant {
         else outcome = handler(form === Form.Many ? (value as unknown[])[at] : value, context);
         if (isThenable(outcome)) {
           this.follow(outcome, assignment, at, context, at === from ? began : now());
-          if (at === count - 1) break;
           // If it has ended already, its outcome goes out before the next job can end the worker.
           return Promise.resolve().then(() => this.start(request, assignment, at + 1, now()));
         }
@@ -115,7 +132,6 @@ class Servant {
         outcome,
         context,
       );
-      if (at === count - 1) outbox.ring();
     }
     this.release(assignment);
     return undefined;
@@ -164,7 +180,7 @@ class Servant {
 
   /** Runs a stream, or a job whose value comes by the port. */
   private async runSlowly(
-    { id, form, name, value }: Request,
+    { id, form, value }: Request,
     handler: Handler<PoolContext>,
     assignment: Assignment,
     context: Context,
@@ -185,7 +201,7 @@ class Servant {
       !(Symbol.asyncIterator in Object(values) || Symbol.iterator in Object(values))
     ) {
       throw new TypeError(
-        `${quote(name)} must be a generator to be streamed, and gave ${quote(values)}`,
+        `A handler must be a generator to be streamed, and this one gave ${quote(values)}`,
       );
     }
     for await (const item of values as AsyncIterable<unknown>) {
@@ -226,7 +242,10 @@ class Servant {
     this.isPolling = true;
     try {
       for (let notice = notices.tryRecv(); notice !== EMPTY; notice = notices.tryRecv()) {
-        this.assignments.get(notice.id)?.notify(notice.credit);
+        const kind = notice % Notice.Kinds;
+        if (kind !== Notice.Wake)
+          this.assignments.get((notice - kind) / Notice.Kinds)?.notify(kind);
+        this.wake();
       }
     } catch (error) {
       unlessClosed(error);
@@ -235,12 +254,15 @@ class Servant {
     }
   };
 
-  private missing(name: string): Handler<PoolContext> {
-    return () => {
-      throw new TypeError(
-        `There is no handler ${quote(name)}. The pool has ${[...this.methods.keys()].map(quote).join(', ') || 'none'}`,
-      );
-    };
+  private handlerOf(name: string): Handler<PoolContext> {
+    return (
+      this.methods.get(name) ??
+      (() => {
+        throw new TypeError(
+          `There is no handler ${quote(name)}. The pool has ${[...this.methods.keys()].map(quote).join(', ') || 'none'}`,
+        );
+      })
+    );
   }
 }
 

@@ -1,5 +1,6 @@
 import assert from 'node:assert/strict';
 import { ClosedError, mpsc, spsc } from 'ringway';
+import { group } from 'ringway/bus';
 import { collect, failureOf, range, withPool } from '../support.js';
 
 export const ending = {
@@ -90,4 +91,11 @@ export const ending = {
     assert.deepEqual(await collect(rx), { values: ['first', 'second'] });
     await assert.rejects(withPool({ extra: spsc.shared(1)[0] }), /cannot be cloned/);
   },
+
+  'a group that stops lets it finish': withPool({}, async ({ pool }) => {
+    const app = group('app', [pool]);
+    const call = pool.call('double', 2);
+    await app.stop();
+    assert.deepEqual([await call, pool.stats().workers], [4, 0]);
+  }),
 };
