@@ -21,7 +21,8 @@ export const ENDED: unique symbol = Symbol('ended');
 export class Batch {
   previous: Batch | undefined = undefined;
   next: Batch | undefined = undefined;
-  isQueued = false;
+  list: BatchList | undefined = undefined;
+  listed = 0;
   member: Member | undefined = undefined;
 
   /** How often it has been taken back as overdue. */
@@ -73,10 +74,14 @@ export class Batch {
   }
 }
 
-/** The batches that no worker has yet. A list, so that a cancelled call leaves at once. */
-export class Queue {
+/**
+ * The batches in the queue, or with one worker. Any of them can leave at once. A `Map` would do, but
+ * one that is always changing keeps its past entries from the young generation's collector.
+ */
+export class BatchList {
   first: Batch | undefined = undefined;
   private last: Batch | undefined = undefined;
+  /** How many jobs they had when they were added. */
   jobs = 0;
 
   push(batch: Batch): void {
@@ -95,8 +100,14 @@ export class Queue {
     if (next === undefined) this.last = previous;
     else next.previous = previous;
     batch.previous = batch.next = undefined;
-    batch.isQueued = false;
-    this.jobs -= batch.values.length;
+    batch.list = undefined;
+    this.jobs -= batch.listed;
+  }
+
+  find(id: number): Batch {
+    let batch = this.first as Batch;
+    while (batch.id !== id) batch = batch.next as Batch;
+    return batch;
   }
 
   toArray(): Batch[] {
@@ -112,7 +123,8 @@ export class Queue {
     else previous.next = batch;
     if (next === undefined) this.last = batch;
     else next.previous = batch;
-    batch.isQueued = true;
-    this.jobs += batch.values.length;
+    batch.list = this;
+    batch.listed = batch.values.length;
+    this.jobs += batch.listed;
   }
 }

@@ -15,7 +15,7 @@ import {
   spsc,
   WorkerDiedError,
 } from '../index.js';
-import { type Batch, ENDED } from './batch.js';
+import { type Batch, BatchList, ENDED } from './batch.js';
 import { Micros } from './pace.js';
 import { post } from './port.js';
 import {
@@ -39,8 +39,8 @@ const RING = { bytes: 2 << 20, maxMessageBytes: 2 << 20 };
 /** One worker, as the pool sees it: its ends of `protocol.ts`, and the jobs that it has been sent. */
 export class Member {
   readonly worker: Worker;
-  /** The batches that have not ended, by id, oldest first. */
-  readonly batches = new Map<number, Batch>();
+  /** The batches that have not ended, oldest first. */
+  readonly batches = new BatchList();
   /** How many of their jobs take up room: all but paused streams. */
   load = 0;
   /** How many of those someone is waiting for. */
@@ -96,7 +96,7 @@ export class Member {
   get waiting(): Batch | undefined {
     const { next } = this;
     if (next === this.sent) return undefined;
-    for (const batch of this.batches.values()) {
+    for (const batch of this.batches.toArray()) {
       if (batch.id + batch.values.length > next) return batch;
     }
     return undefined;
@@ -123,7 +123,7 @@ export class Member {
     batch.isAwaitingPort = isByPort;
     batch.isPosted = false;
     batch.credit = Credit.Initial;
-    this.batches.set(batch.id, batch);
+    this.batches.push(batch);
     this.sent += values.length;
     this.weigh(batch, values.length);
     this.unannounced += values.length * batch.micros;
@@ -146,7 +146,7 @@ export class Member {
     const taken: Batch[] = [];
     if (next === this.sent) return taken;
     this.isReady = false;
-    for (const batch of this.batches.values()) {
+    for (const batch of this.batches.toArray()) {
       const started = Math.max(next - batch.id, 0);
       const count = batch.values.length - started;
       if (count <= 0) continue;
@@ -228,7 +228,7 @@ export class Member {
 
   /** Gives up the jobs that have started and not ended, each as a batch of its own. */
   takeRunning(): Batch[] {
-    return [...this.batches.values()].flatMap((batch) => {
+    return this.batches.toArray().flatMap((batch) => {
       this.close(batch, batch.open);
       return batch.values.flatMap((value, at) => (value === ENDED ? [] : [batch.single(at)]));
     });
@@ -259,7 +259,7 @@ export class Member {
       this.isReady = !this.isLeaving;
       return;
     }
-    const batch = this.batches.get(id) as Batch;
+    const batch = this.batches.find(id);
     if (nanos > 0) batch.pace.record(nanos / 1000);
     if (say === Say.Returned) {
       this.end(batch, at);
@@ -316,7 +316,7 @@ export class Member {
     if (batch.credit > 0) this.weigh(batch, -count);
     batch.open -= count;
     if (batch.open > 0) return;
-    this.batches.delete(batch.id);
+    this.batches.remove(batch);
     batch.member = undefined;
     batch.spare?.();
   }

@@ -104,7 +104,7 @@ class WorkerPool extends Stoppable implements Desk {
     const { members, queued } = scheduler;
     const open = scheduler
       .batches()
-      .reduce((sum, batch) => sum + (batch.isQueued ? batch.values.length : batch.open), 0);
+      .reduce((sum, { member, open, values }) => sum + (member ? open : values.length), 0);
     return {
       workers: members.length,
       queued: Math.min(queued, this.capacity),

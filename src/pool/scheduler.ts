@@ -1,5 +1,5 @@
 import { type Cloneable, codec, mpsc, type Receiver, type Sender } from '../index.js';
-import { type Batch, type Owner, Queue } from './batch.js';
+import { type Batch, BatchList, type Owner } from './batch.js';
 import type { Member } from './member.js';
 import { Micros, Pace } from './pace.js';
 import { afterTurn, unlessIdle } from './timer.js';
@@ -21,7 +21,7 @@ const enum Known {
  * not, it may wait at a worker whose jobs are quick, and is taken back should one of them prove long.
  */
 export class Scheduler {
-  readonly queue = new Queue();
+  readonly queue = new BatchList();
   readonly members: Member[] = [];
   /** Each worker gets a clone. */
   readonly bell: Sender<number> & Cloneable;
@@ -77,7 +77,7 @@ export class Scheduler {
       const { member } = batch;
       if (member !== undefined && batch.id + batch.values.length > member.next)
         this.takeBack(member);
-      if (batch.isQueued) this.queue.remove(batch);
+      if (batch.list === this.queue) this.queue.remove(batch);
       else batch.member?.abandon(batch, isTimeout);
     }
     this.step();
@@ -86,7 +86,7 @@ export class Scheduler {
   /** Every batch that has not ended, of `owner` or of anyone. */
   batches(owner?: Owner): Batch[] {
     const all = this.members
-      .flatMap((member) => [...member.batches.values()])
+      .flatMap((member) => member.batches.toArray())
       .concat(this.queue.toArray());
     return owner === undefined ? all : all.filter((batch) => batch.owner === owner);
   }

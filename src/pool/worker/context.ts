@@ -4,8 +4,8 @@ import type { PoolContext } from '../types.js';
 
 /** A request that a worker has in hand, and what the pool has told it since. */
 export class Assignment {
-  /** How many of its jobs are running, plus one until the last has started. */
-  holds = 1;
+  /** How many of its async jobs are running. */
+  running = 0;
   reason: Error | undefined = undefined;
   credit: number = Credit.Initial;
   /** Set while its stream is paused. */

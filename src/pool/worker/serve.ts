@@ -33,6 +33,8 @@ export function servePool<H extends Handlers<PoolContext>>(handlers: Fitting<H>)
 class Servant {
   private readonly outbox: Outbox;
   private readonly room: Room;
+  /** The latest request, and the earlier ones that have a job still running. */
+  private latest: Assignment | undefined = undefined;
   private readonly assignments = new Map<number, Assignment>();
   /** Held by each job that did not end at once. */
   private readonly lasting = new Latch();
@@ -76,7 +78,7 @@ class Servant {
       if (!request.isQuick) outbox.ring();
       if (request.name !== undefined) this.handler = this.handlerOf(request.name);
       const assignment = new Assignment(request.id, this.poll);
-      this.assignments.set(request.id, assignment);
+      this.latest = assignment;
       const rest = this.start(request, assignment, 0, began);
       if (rest !== undefined) await rest;
     }
@@ -133,7 +135,7 @@ class Servant {
         context,
       );
     }
-    this.release(assignment);
+    if (assignment.running > 0) this.assignments.set(id, assignment);
     return undefined;
   }
 
@@ -144,7 +146,7 @@ class Servant {
     context: Context,
     began: number,
   ): Promise<void> {
-    assignment.holds++;
+    assignment.running++;
     this.lasting.enter();
     let say = Say.Returned;
     let outcome: unknown;
@@ -157,7 +159,7 @@ class Servant {
     if (outcome === DROPPED) this.room.leave();
     else this.end(say, assignment.id, at, nanosSince(began, 1), outcome, context);
     this.outbox.ring();
-    this.release(assignment);
+    if (--assignment.running === 0) this.assignments.delete(assignment.id);
     this.lasting.leave();
   }
 
@@ -172,10 +174,6 @@ class Servant {
     Context.end(context);
     this.outbox.end(say, id, at, nanos, outcome, Context.takeMoving(context));
     this.room.leave();
-  }
-
-  private release(assignment: Assignment): void {
-    if (--assignment.holds === 0) this.assignments.delete(assignment.id);
   }
 
   /** Runs a stream, or a job whose value comes by the port. */
@@ -243,8 +241,9 @@ class Servant {
     try {
       for (let notice = notices.tryRecv(); notice !== EMPTY; notice = notices.tryRecv()) {
         const kind = notice % Notice.Kinds;
-        if (kind !== Notice.Wake)
-          this.assignments.get((notice - kind) / Notice.Kinds)?.notify(kind);
+        const id = (notice - kind) / Notice.Kinds;
+        const assignment = id === this.latest?.id ? this.latest : this.assignments.get(id);
+        if (kind !== Notice.Wake) assignment?.notify(kind);
         this.wake();
       }
     } catch (error) {
