@@ -38,7 +38,7 @@ const enum Ahead {
   Items = 4096,
   Bytes = 1 << 26,
   /** A batch is closed once its text and bytes reach this. */
-  BatchBytes = 1 << 18,
+  BatchBytes = 1 << 19,
 }
 
 /** A job for each item of a source. It reads only as far ahead as keeps the workers busy. */

@@ -34,7 +34,7 @@ import { unlessIdle } from './timer.js';
 export type Launch = (ends: Omit<WorkerEnds, 'bell' | 'concurrency'>) => Worker;
 
 /** A larger value goes by the port, which by then is as quick. */
-const RING = { bytes: 2 << 20, maxMessageBytes: 2 << 20 };
+const RING = { bytes: 4 << 20, maxMessageBytes: 2 << 20 };
 
 /** One worker, as the pool sees it: its ends of `protocol.ts`, and the jobs that it has been sent. */
 export class Member {

@@ -1,14 +1,16 @@
 export const enum Micros {
   /** A batch is sized to take this long: enough to hide what it costs to send. */
-  Batch = 1000,
+  Batch = 2500,
   /** A busy worker is sent up to this much work, so that it need not wait for the pool. */
-  Backlog = 3000,
+  Backlog = 12_000,
+  /** The same for single jobs, whose callers care how soon they start. */
+  CallBacklog = 3000,
   /** Less work than this is not worth waking a thread for at once. */
   Quick = 200,
 }
 
 export const enum Most {
-  Batch = 512,
+  Batch = 1024,
 }
 
 /** How long a handler's jobs take, judged by the latest. Until one has been timed, they are long. */

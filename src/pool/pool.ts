@@ -3,10 +3,10 @@ import { checkType, quote } from '../bus/check.js';
 import { detached } from '../bus/context.js';
 import { limit } from '../bus/limit.js';
 import { causedBy, onAbort, reasonOf } from '../bus/signal.js';
+import { coreCount } from '../core/cores.js';
 import { ClosedError, type WaitOptions } from '../index.js';
 import { handlesIn, spawnCopy, type WorkerSource } from '../node/spawn.js';
 import { Call, type Desk } from './call.js';
-import { usableCores } from './cores.js';
 import { Crew } from './crew.js';
 import { Mapping, type Source } from './map.js';
 import type { Launch } from './member.js';
@@ -49,7 +49,7 @@ class WorkerPool extends Stoppable implements Desk {
 
   constructor(source: WorkerSource, options: PoolOptions) {
     super({ ...options, name: options.name ?? 'pool' });
-    const { size = usableCores(), concurrency = 1, capacity = 1024, data, ...rest } = options;
+    const { size = coreCount(), concurrency = 1, capacity = 1024, data, ...rest } = options;
     if ('transferList' in rest)
       throw new TypeError(
         'A pool does not take the option transferList: every worker needs the data',

@@ -6,9 +6,11 @@ import { afterTurn, unlessIdle } from './timer.js';
 
 const enum Watch {
   /** How often workers are looked at while a job waits behind another. */
-  TickMs = 4,
+  TickMs = 5,
   /** A job that has not started after this many ticks is taken back. */
   Patience = 2,
+  /** The same for a batch, which costs more to send again, while no other worker is free. */
+  BatchPatience = 10,
 }
 
 /** Names come from callers, who may make them up without end. */
@@ -139,7 +141,7 @@ export class Scheduler {
     this.isDispatching = true;
     try {
       for (let batch = this.queue.first; batch !== undefined; batch = this.queue.first) {
-        const member = this.choose(batch.pace.isQuick);
+        const member = this.choose(batch);
         if (member === undefined) return;
         this.queue.remove(batch);
         this.send(batch, member);
@@ -149,7 +151,9 @@ export class Scheduler {
     }
   }
 
-  private choose(isQuick: boolean): Member | undefined {
+  private choose({ pace, values }: Batch): Member | undefined {
+    const isQuick = pace.isQuick && values.length === 1;
+    const most = values.length === 1 ? Micros.CallBacklog : Micros.Backlog;
     let free: Member | undefined;
     let soonest: Member | undefined;
     for (const member of this.members) {
@@ -157,7 +161,7 @@ export class Scheduler {
       // For one worker to do a few quick jobs takes less time than to wake another.
       if (member.load === 0 || (isQuick && member.backlog < Micros.Quick)) return member;
       if (member.load < (free?.load ?? this.concurrency)) free = member;
-      if (member.backlog < (soonest?.backlog ?? Micros.Backlog)) soonest = member;
+      if (member.backlog < (soonest?.backlog ?? most)) soonest = member;
     }
     return free ?? soonest;
   }
@@ -212,16 +216,16 @@ export class Scheduler {
   private readonly tick = (): void => {
     this.isWatching = false;
     this.ticks++;
+    const isAnyFree = this.members.some(({ isReady, load }) => isReady && load < this.concurrency);
     for (const member of this.members) {
       const { waiting } = member;
       if (waiting !== undefined || member.isFull) this.watch();
       member.isFull = false;
-      // The patience doubles, or a value that is slow to decode could be taken back for ever.
-      if (
-        waiting === undefined ||
-        this.ticks - waiting.sentAt < Watch.Patience * 2 ** waiting.returns
-      )
-        continue;
+      if (waiting === undefined) continue;
+      const patience =
+        isAnyFree || waiting.values.length === 1 ? Watch.Patience : Watch.BatchPatience;
+      // It doubles, or a value that is slow to decode could be taken back for ever.
+      if (this.ticks - waiting.sentAt < patience * 2 ** waiting.returns) continue;
       if (waiting.id < member.next) waiting.pace.overran();
       else waiting.returns++;
       this.takeBack(member);
