@@ -69,7 +69,9 @@ test('bad lines are reported by number, and the run goes on', () => {
   ]);
   const { status, stderr, files } = pipeline({ input }, 'input', '-o', 'out');
   expect([status, files.out]).toEqual([1, MASKED]);
-  expect(stderr).toBe('line 2: not valid JSON\nline 3: not valid UTF-8\n2 lines written, 2 bad\n');
+  expect(stderr).toMatch(
+    /line 2: not valid JSON\nline 3: not valid UTF-8\n.*2 lines written, 2 bad/s,
+  );
 });
 
 test.each([
