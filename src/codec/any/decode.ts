@@ -14,7 +14,7 @@ const enum Keys {
 }
 
 const enum Items {
-  /** An array up to this length is made at its full length. */
+  /** An array up to this length is made at its full length at once. */
   Believed = 1024,
 }
 
@@ -136,9 +136,12 @@ export function setOwn(object: object, key: string, value: unknown): void {
   else (object as Record<string, unknown>)[key] = value;
 }
 
+/** Short arrays are cut from this, so that all are of one kind to the engine, as structuredClone's are. */
+const BLANK = /* @__PURE__ */ Array.from({ length: Items.Believed }, (): unknown => null);
+
 function readArray(input: Reader, length: number, at: number, depth: number): unknown[] {
   // A long one grows with what is really there: nested arrays could each claim the whole message.
-  const array = input.keep<unknown[]>(at, length > Items.Believed ? [] : new Array(length));
+  const array = input.keep(at, BLANK.slice(0, length));
   const { view } = input;
   for (let i = 0; i < length; i++) {
     const start = input.at;
