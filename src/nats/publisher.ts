@@ -7,7 +7,7 @@ import { closedError, onClose } from './connection.js';
 import type { NatsOptions, NatsTask } from './options.js';
 import { encode } from './payload.js';
 import { faultIn, quote } from './subject.js';
-import { LULL_TICKS } from './timing.js';
+import { LULL_TICKS, pause } from './timing.js';
 import { type Load, Window } from './window.js';
 
 const enum Default {
@@ -16,6 +16,11 @@ const enum Default {
   Burst = 256,
   /** The server's own default, for a task that starts while the connection is down. */
   MaxPayload = 1024 * 1024,
+}
+
+const enum Stop {
+  /** How often a task that is stopping looks whether others have emptied its channel. */
+  LookMs = 10,
 }
 
 /** Options for `toNats`. */
@@ -109,7 +114,7 @@ export abstract class Publisher extends Job<void> implements NatsTask {
     this.isStopping = true;
     // Sealing would end the channel for its other receivers too.
     if (!('clone' in rx || this.options.preventClose)) rx.seal();
-    else if (!rx.isEmpty) this.quota = rx.length;
+    else if (!rx.isEmpty) this.takeRest();
     else if (!rx.isClosed) this.abort();
   }
 
@@ -162,6 +167,15 @@ export abstract class Publisher extends Job<void> implements NatsTask {
     this.resume = undefined;
   }
 
+  private async takeRest(): Promise<void> {
+    const { rx, signal } = this;
+    this.quota = rx.length;
+    // Another receiver may get the message that a receive is waiting for.
+    do await pause(Stop.LookMs, signal);
+    while (!signal.aborted && (!rx.isEmpty || rx.isClosed));
+    this.abort();
+  }
+
   private landing(): Promise<void> {
     return new Promise((resolve) => {
       this.resume = resolve;
@@ -204,6 +218,8 @@ export abstract class Publisher extends Job<void> implements NatsTask {
       if (isSpent && !rx.isClosed) this.abort();
       signal.throwIfAborted();
       const wasIdle = rx.isEmpty && this.flying.length === 0;
+      // Counted first, since a stop may come while the message is neither in `rx` nor here.
+      this.quota--;
       // Not `recv`, which would adopt a thenable.
       this.take((await rx.recvMany(1, { signal }))[0], burst);
       if (wasIdle) this.dispatch(burst);
@@ -212,6 +228,7 @@ export abstract class Publisher extends Job<void> implements NatsTask {
           if (!this.hasRoom || this.quota === 0 || signal.aborted) break;
           const message = rx.tryRecv();
           if (message !== EMPTY) {
+            this.quota--;
             this.take(message, burst);
             if (++count % Default.Burst === 0) this.dispatch(burst);
             ticks = 0;
@@ -231,7 +248,6 @@ export abstract class Publisher extends Job<void> implements NatsTask {
 
   private take(message: unknown, burst: Parcel[]): void {
     let parcel: Parcel;
-    this.quota--;
     try {
       parcel = this.wrap(message);
     } catch (error) {

@@ -3,7 +3,7 @@ import { mpmc, mpsc } from 'ringway';
 import { group } from 'ringway/bus';
 import { fromNats, toNats } from 'ringway/nats';
 import { timesOut } from 'ringway/testing';
-import { expect, test } from 'vitest';
+import { expect, test, vi } from 'vitest';
 import { startLink } from './link.js';
 import { collector, failureOf, filled, range, source, startServer, take } from './support.js';
 
@@ -17,6 +17,34 @@ test.each([
   await group('g', [toNats(rx, nc, 'jobs', { jetstream: js, inFlight: 2 })]).stop();
   expect((await manager.streams.info('JOBS')).state.messages).toBe(50);
   expect(tx.isClosed).toBe(isSealed);
+});
+
+test('a stop publishes all of a burst that has just woken the publisher', async () => {
+  const nc = await (await startServer()).connect();
+  const [tx, rx] = mpmc.bounded(8);
+  const heard = nc.subscribe('a');
+  const all = group('g', [toNats(rx, nc, 'a')]);
+  await nc.flush();
+  tx.trySendMany([1, 2, 3]);
+  await all.stop();
+  expect([heard.getReceived(), tx.length]).toEqual([3, 0]);
+});
+
+test('a stop ends although another receiver takes what was left', async () => {
+  const nc = await (await startServer()).connect();
+  const [tx, rx] = mpmc.shared(8);
+  const task = toNats(rx, nc, 'a');
+  const all = group('g', [task]);
+  await nc.flush();
+  // As if other threads sent a message just before the stop, and took it just after.
+  const length = vi.spyOn(rx, 'length', 'get').mockReturnValue(1);
+  const isEmpty = vi.spyOn(rx, 'isEmpty', 'get').mockReturnValue(false);
+  const stopped = all.stop();
+  expect(length).toHaveBeenCalled();
+  length.mockRestore();
+  isEmpty.mockRestore();
+  await stopped;
+  expect([task.dropped, tx.isClosed]).toEqual([0, false]);
 });
 
 test('a stop ends an idle publisher, and with preventClose leaves the channel open', async () => {
