@@ -10,6 +10,9 @@ import { sliceBytes } from './copy.js';
 const enum Bytes {
   /** Up to here, a loop copies faster than a view can be made. */
   Loop = 64,
+  Line = 64,
+  /** More than this would not stay in the cache. */
+  Prefetched = 1 << 17,
 }
 
 /** A position in one message after another. Every read is checked against the message's `end`. */
@@ -24,6 +27,9 @@ export class Reader {
   table: ShapeTable | undefined = undefined;
   readonly joined = new SplitText();
 
+  /** Keeps the optimiser from dropping the loads of `prefetch`. */
+  prefetched = 0;
+
   at = 0;
   end = 0;
 
@@ -36,6 +42,18 @@ export class Reader {
   forget(): void {
     this.referenced = undefined;
     this.shapes = undefined;
+  }
+
+  /**
+   * Looks at each cache line of a message that another core wrote. These loads wait for memory side by
+   * side, where those of the decoder would wait one after another.
+   */
+  prefetch(): void {
+    const { u8 } = this;
+    const end = Math.min(this.end, this.at + Bytes.Prefetched);
+    let seen = 0;
+    for (let at = this.at; at < end; at += Bytes.Line) seen |= u8[at];
+    this.prefetched = seen;
   }
 
   /** Notes an object for the references to offset `at`, if any, before its contents are read. */

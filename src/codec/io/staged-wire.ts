@@ -11,6 +11,11 @@ import type { Memory } from './memory.js';
 import type { Reader } from './reader.js';
 import { stage, staged } from './staging.js';
 
+const enum Size {
+  /** A message in a ring that is larger than this is prefetched. */
+  Prefetched = 512,
+}
+
 /** The wire of every built-in codec but `bytes`. One class keeps the rings' call sites fast. */
 export class StagedWire implements Wire<unknown> {
   readonly table: Wire<unknown>['table'];
@@ -58,6 +63,7 @@ export function readWhole({ take }: Format, input: Reader, offset: number, size:
   input.at = offset;
   input.end = (offset + size) | 0;
   try {
+    if (size > Size.Prefetched && input.table !== undefined) input.prefetch();
     // The default codec has a call site of its own, so that it is inlined.
     const value = take === readAny ? readAny(input) : take(input);
     if (input.at !== input.end) throw damaged('it goes on after its value');
