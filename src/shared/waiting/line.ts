@@ -41,6 +41,7 @@ export class SharedLine extends Line {
   /** The gate of this line's `waitAsync`, which cannot be cancelled. So there is at most one. */
   private registration: Gate | undefined = undefined;
   private isFlushed = false;
+  /** Set while the channel has more handles than there are cores. */
   private backoff: Backoff | undefined = undefined;
 
   constructor(policy: WaitPolicy) {
@@ -70,7 +71,7 @@ export class SharedLine extends Line {
   override spin(handle: Endpoint, round: number, timeout: number | undefined): boolean {
     if (timeout === 0 || !canBlock()) return false;
     if (round === 0 && timeout === undefined) this.backoff?.nap(handle);
-    return this.polling.again(round, timeout);
+    return this.polling.again(round, this.backoff === undefined, timeout);
   }
 
   override block(operation: Operation, timeout: number): string | undefined {
@@ -95,6 +96,7 @@ export class SharedLine extends Line {
       if (wait.isOver || left <= 0) break;
       const outcome = Atomics.wait(gate.words, gate.offset, seen, left);
       if (outcome === 'ok') this.backoff?.nap(handle);
+      if (outcome !== 'not-equal') this.polling.woke();
       this.wake();
       if (outcome === 'timed-out') break;
     }
@@ -112,7 +114,7 @@ export class SharedLine extends Line {
 
   private readonly poll = (): void => {
     this.wake();
-    if (this.first !== null && this.polling.again(this.round++)) {
+    if (this.first !== null && this.polling.again(this.round++, false)) {
       defer(this.poll);
       return;
     }

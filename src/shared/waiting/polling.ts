@@ -10,14 +10,19 @@ const enum Ms {
   Allowance = 0.0015,
   /** Savings that pay for a poll which outlasts the other thread's waking, so that both stay up. */
   Enough = 0.2,
-  /** The most that is saved. Half of it outlasts most garbage collections. */
-  Most = 2,
+  /** The most that is saved. A poll may spend half, and timers and I/O wait meanwhile. */
+  Most = 1,
+  /** The same for a thread with a core to itself. Half outlasts a tick of the system's scheduler. */
+  MostAlone = 10,
   /** A round takes at least this long, whatever a frozen clock says. */
   Round = 0.00001,
 }
 
 /** The clock costs as much as a round, so it is read once in this many. */
 const ROUNDS_PER_READING = 8;
+
+/** The share of its time at work that a thread with a core to itself saves as well. */
+const SHARE = 0.1;
 
 /**
  * Decides whether a wait polls before it sleeps, by one rule: poll only while that is cheaper.
@@ -26,11 +31,19 @@ const ROUNDS_PER_READING = 8;
  * been over is free, and any other is paid for from them. So threads that answer each other quickly
  * keep polling. When messages are far apart, or the other side has no core to run on, the savings run
  * out, and waits only glance before they sleep, until there is enough to try again.
+ *
+ * A sleep costs a busy thread more than its length: the system often wakes it on its waker's core,
+ * and leaves the two there for as long as they take turns. So a blocking thread, where there are cores
+ * for all, saves up for a poll so long that the system moves one of them.
  */
 export class Polling {
   private savings = 0;
   private isOn = false;
+  private isBusy = false;
+  /** When this last read the clock, when the poll began, and for how long it had worked by then. */
+  private readAt = Infinity;
   private startedAt = 0;
+  private worked = 0;
   /** How long the latest poll has lasted. */
   spent = 0;
 
@@ -42,26 +55,47 @@ export class Polling {
   }
 
   /** Pauses before poll number `round`. Returns false, without pausing, when it is time to stop. */
-  again(round: number, timeout = Infinity): boolean {
-    if (round === 0 && !this.begin()) return false;
-    if ((round + 1) % ROUNDS_PER_READING === 0) {
-      const time = now();
-      if (round < ROUNDS_PER_READING) this.startedAt = time;
-      this.spent = Math.max(time - this.startedAt, round * Ms.Round);
-      if (this.spent >= Math.min(this.isOn ? this.savings / 2 : Ms.Allowance, timeout))
-        return false;
-    }
+  again(round: number, isAlone: boolean, timeout = Infinity): boolean {
+    if (round === 0 && !this.begin(isAlone)) return false;
+    if ((round + 1) % ROUNDS_PER_READING === 0 && this.isSpent(round, isAlone, timeout))
+      return false;
     pause(2);
     return true;
   }
 
-  private begin(): boolean {
+  /** Takes note that a blocking call has slept. */
+  woke(): void {
+    const time = now();
+    const slept = time - this.readAt;
+    this.readAt = time;
+    // So short a sleep is only the other thread taking its turn.
+    const isTurn = slept >= 0 && slept < 2 * Ms.Sleep;
+    if (isTurn) this.savings += SHARE * slept;
+    this.isBusy = isTurn || slept < 4 * this.worked;
+  }
+
+  private begin(isAlone: boolean): boolean {
     if (this.policy === 'sleep' || coreCount() === 1) return false;
+    const most = isAlone ? Ms.MostAlone : Ms.Most;
     const cost = this.spent > Ms.Sleep ? this.spent : 0;
     this.spent = 0;
     this.savings =
-      this.policy === 'spin' ? Ms.Most : Math.min(this.savings - cost + Ms.Allowance, Ms.Most);
-    this.isOn = this.savings > (this.isOn ? 4 * Ms.Sleep : Ms.Enough);
+      this.policy === 'spin' ? most : Math.min(this.savings - cost + Ms.Allowance, most);
+    const needed = this.isOn ? 4 * Ms.Sleep : isAlone && this.isBusy ? most : Ms.Enough;
+    this.isOn = this.savings >= needed;
     return true;
+  }
+
+  private isSpent(round: number, isAlone: boolean, timeout: number): boolean {
+    const time = now();
+    if (round < ROUNDS_PER_READING) {
+      this.startedAt = time;
+      // A long gap may have been spent asleep on something else.
+      this.worked = Math.max(Math.min(time - this.readAt, Ms.MostAlone), 0);
+      if (isAlone) this.savings += SHARE * this.worked;
+    }
+    this.readAt = time;
+    this.spent = Math.max(time - this.startedAt, round * Ms.Round);
+    return this.spent >= Math.min(this.isOn ? this.savings / 2 : Ms.Allowance, timeout);
   }
 }
