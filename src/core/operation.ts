@@ -54,7 +54,10 @@ export class Readiness extends Operation<void> {
 
   step(): undefined | typeof EMPTY {
     this.handle.assertLive();
-    return this.isReady() ? undefined : EMPTY;
+    if (this.isReady()) return;
+    // Another receiver may have taken a closed channel's last message just now, which wakes nobody.
+    this.handle.assertLive();
+    return EMPTY;
   }
 }
 

@@ -33,16 +33,23 @@ let lead = 0;
 class TimedLine extends Line {
   private timer: Timer | undefined = undefined;
 
-  constructor(private readonly clock: { remaining(): number; fired(): void }) {
+  constructor(
+    private readonly clock: {
+      due(): number;
+      until(time: number): number;
+      fired(due: number): void;
+    },
+  ) {
     super();
   }
 
   override serve(): void {
     super.serve();
     if (this.first === null) return;
-    this.timer ??= new Timer(Math.ceil(this.clock.remaining()), () => {
+    const due = this.clock.due();
+    this.timer ??= new Timer(Math.ceil(this.clock.until(due)), () => {
       this.timer = undefined;
-      this.clock.fired();
+      this.clock.fired(due);
       this.wake();
     });
   }
@@ -74,7 +81,13 @@ class Clock extends BaseReceiver<number> {
     private readonly period: number,
     private readonly repeats: boolean,
   ) {
-    super(new TimedLine({ remaining: () => this.remaining(), fired: () => this.fired() }));
+    super(
+      new TimedLine({
+        due: () => this.due,
+        until: (time) => this.until(time),
+        fired: (due) => this.fired(due),
+      }),
+    );
     this.due = this.now() + period;
     this.end = repeats ? Infinity : this.due;
   }
@@ -128,12 +141,12 @@ class Clock extends BaseReceiver<number> {
     return Math.max(performance.now() + lead, this.reached);
   }
 
-  private remaining(): number {
-    return Math.max(0, this.due - this.now());
+  private until(time: number): number {
+    return Math.max(0, time - this.now());
   }
 
-  private fired(): void {
-    if (this.remaining() > MAX_EARLY_MS) lead += this.due - (performance.now() + lead);
-    this.reached = this.due;
+  private fired(due: number): void {
+    if (this.until(due) > MAX_EARLY_MS) lead = due - performance.now();
+    this.reached = due;
   }
 }

@@ -1,9 +1,9 @@
 import { Memory } from '../codec/io/memory.js';
 import type { Wire } from '../codec/types.js';
 import { grow, weightOf } from './buffer.js';
-import { align, GateNumber, Header, type Side, Size, wordsFor } from './layout.js';
-import { newChannelId } from './ownership/family.js';
-import type { Pulse } from './ownership/pulse.js';
+import { align, GateNumber, Header, Side, Size, Ticket, wordsFor } from './layout.js';
+import { isSpawned, newChannelId } from './ownership/family.js';
+import { Pulse } from './ownership/pulse.js';
 import type { Spec } from './spec.js';
 import { Gate } from './waiting/gate.js';
 import { joinThread, type Lines, leaveThread, newLines } from './waiting/thread.js';
@@ -38,12 +38,12 @@ export class SharedChannel<T = unknown> {
   readonly body: number;
   readonly wire: Wire<T>;
   readonly lines: Lines;
-  pulse: Pulse | undefined = undefined;
   /** What keeps the garbage collector informed of the spill. */
   weight: unknown = undefined;
   /** The view that reaches furthest into the spill, and its length. */
   private widest: Memory;
   private extent: number;
+  private readonly pulses: (Pulse | undefined)[] = [];
   private readonly gates: Gate[] = [];
   private handles = 0;
   private isReading = false;
@@ -76,9 +76,16 @@ export class SharedChannel<T = unknown> {
   identify(): string {
     if (this.id === undefined) {
       this.id = newChannelId();
+      // Only a worker from `spawn` can have what it made revoked.
+      if (isSpawned())
+        for (const side of [Side.Sender, Side.Receiver]) this.startPulse(side, Ticket.Maker);
       joinThread(this.id, this, this.lines);
     }
     return this.id;
+  }
+
+  startPulse(side: Side, ticket: number): void {
+    this.pulses.push(Pulse.start(this.words, side, ticket));
   }
 
   /** Counts a handle on this view. */
@@ -88,7 +95,7 @@ export class SharedChannel<T = unknown> {
 
   release(): void {
     if (--this.handles > 0 || this.id === undefined) return;
-    this.pulse?.stop();
+    for (const pulse of this.pulses) pulse?.stop();
     leaveThread(this.id, this);
   }
 

@@ -69,11 +69,11 @@ export const enum SeatWord {
    */
   Ancestors,
   AncestorCount = 15,
-  /** The words from here on, 16 to 29, belong to the topology. */
+  /** The words from here on, 16 to 27, belong to the topology. */
   Own = Ancestors + AncestorCount,
-  /** These two are not the seat's, and only kept here: see `pulse.ts`. */
-  Pulse = 30,
-  Beats,
+  /** Two pairs of words that are not the seat's, and only kept here: see `pulse.ts`. */
+  Pulses = 28,
+  PulseCount = 2,
 }
 
 export const enum Ticket {

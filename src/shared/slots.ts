@@ -101,7 +101,7 @@ export class Slots {
   /** Chooses the place in memory for a message at `position` that `fits`. */
   place(position: number, floor: number, start: number, size: number): number {
     const isFirst = this.fitsFirst(floor, start, size);
-    const level = isFirst ? 0 : this.levelFor(((start - floor) | 0) + align(size));
+    const level = isFirst ? 0 : this.levelFor(backlog(floor, start) + align(size));
     this.setLevel(position, level);
     return level === 0 ? this.address(start) : this.addressIn(level, start);
   }
@@ -133,14 +133,17 @@ export class Slots {
 
   /** Warms free bytes after those in use, from `floor` to `end`. */
   warmBytes(floor: number, end: number): void {
-    const free = Math.min(this.byteMask + 1 - ((end - floor) | 0), Warm.Bytes);
+    const free = Math.min(this.byteMask + 1 - backlog(floor, end), Warm.Bytes);
     for (let i = 0; i < free; i += Warm.LineBytes) this.memory.u8[this.address(end + i)] = 0;
   }
 
   /** How many bytes from `start` on are free in the first ring, in one piece and within budget. */
   room(floor: number, start: number): number {
     return (
-      Math.min(this.firstBudget - ((start - floor) | 0), this.untilEnd(start) + this.overhang) & ~7
+      Math.min(
+        Math.max(this.firstBudget - backlog(floor, start), 0),
+        this.untilEnd(start) + this.overhang,
+      ) & ~7
     );
   }
 
@@ -151,12 +154,12 @@ export class Slots {
 
   /** Whether `size` more bytes fit, when those from `floor` to `start` are in use. */
   fits(floor: number, start: number, size: number): boolean {
-    return start === floor || ((start - floor) | 0) + align(size) <= this.budget;
+    return start === floor || backlog(floor, start) + align(size) <= this.budget;
   }
 
   /** Whether they fit the first ring. If not, find out afresh where `floor` is before using another. */
   fitsFirst(floor: number, start: number, size: number): boolean {
-    return ((start - floor) | 0) + align(size) <= this.firstBudget;
+    return backlog(floor, start) + align(size) <= this.firstBudget;
   }
 
   private levelFor(bytes: number): number {
@@ -172,4 +175,12 @@ export class Slots {
 
 export function slotCount(spec: Spec): number {
   return powerOfTwo(spec.capacity + 2);
+}
+
+/**
+ * How many bytes lie from `floor` to `start`. A floor from a receiver that is out of date may be any
+ * way back, so of several, only this tells which is furthest.
+ */
+export function backlog(floor: number, start: number): number {
+  return (start - floor) >>> 0;
 }

@@ -4,7 +4,7 @@ import type { ClosedError } from '../../core/errors.js';
 import { withUnsent } from '../../core/sender.js';
 import { type BlockOptions, isEmpty } from '../../core/types.js';
 import { align, Header } from '../layout.js';
-import { Warm } from '../slots.js';
+import { backlog, Warm } from '../slots.js';
 import { Cursor, distance } from './ring.js';
 import { CursorSender } from './sender.js';
 
@@ -24,6 +24,8 @@ export class ByteSender<T> extends CursorSender<T> {
   /** The bytes from `floor` to `start` may be unread. The next message goes at `start`. */
   private start = this.slots.startOf(this.tail >> Cursor.Shift);
   private floor = this.start;
+  /** The floor so far, during a look. */
+  private furthest = this.start;
   /** The stretch is over once `start` reaches this byte. It never goes past the end of the ring. */
   private stretchEnd = this.start;
   /** Until the tail reaches this cursor, messages are encoded in place, before `roomEnd` in memory. */
@@ -71,8 +73,15 @@ export class ByteSender<T> extends CursorSender<T> {
   }
 
   protected override hasRoom(size: number): boolean {
-    this.floor = this.slots.startOf(this.look() >> Cursor.Shift);
+    this.furthest = this.start;
+    this.look();
+    this.floor = this.furthest;
     return this.free > 0 && this.slots.fits(this.floor, this.start, size);
+  }
+
+  protected override sawHead(head: number): void {
+    const floor = this.slots.startOf(head >> Cursor.Shift);
+    if (backlog(floor, this.start) > backlog(this.furthest, this.start)) this.furthest = floor;
   }
 
   private pushMeasured<V>(wire: Wire<V>, value: V): boolean {

@@ -72,8 +72,8 @@ export abstract class CursorSender<T> extends SharedSender<T> {
     return distance(this.tail, this.limit);
   }
 
-  /** Looks at the heads again, and returns the slowest. A receiver that is joining can lower `limit`. */
-  protected look(): number {
+  /** Looks at the heads again. A receiver that is joining can lower `limit`. */
+  protected look(): void {
     let head = this.slowestHead();
     if (this.backoff.pauses(this.capacity - distance(head, this.tail))) {
       const before = head;
@@ -81,8 +81,10 @@ export abstract class CursorSender<T> extends SharedSender<T> {
       this.backoff.report(distance(before, head));
     }
     this.limit = (head + this.capacity * Cursor.Step) | 0;
-    return head;
   }
+
+  /** Is told of each head that a look finds. */
+  protected sawHead(_head: number): void {}
 
   private slowestHead(): number {
     const { seat, words, tail } = this;
@@ -93,6 +95,7 @@ export abstract class CursorSender<T> extends SharedSender<T> {
         const head = Atomics.load(words, this.headAt(receivers[i]));
         if (head & Cursor.Sealed) continue;
         behind = Math.max(behind, distance(head & ~Cursor.Flags, tail));
+        this.sawHead(head);
       }
       // A clone moves the version before its parent can read on, so none is ever overtaken.
       if (Atomics.load(words, Header.Version) === seat.version) {

@@ -22,6 +22,10 @@ export function ownFamily(): Family | undefined {
   return Reflect.get(globalThis, FAMILY);
 }
 
+export function isSpawned(): boolean {
+  return ownFamily()?.holdings !== undefined;
+}
+
 /** An id for a channel that this thread has made. */
 export function newChannelId(): string {
   return `${ownFamily()?.path ?? ''}/${crypto.getRandomValues(new Uint32Array(4)).join('-')}`;

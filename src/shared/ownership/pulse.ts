@@ -8,7 +8,7 @@ import { abandon, announce, seatsHeld } from './release.js';
 // few `waitAsync`s. `revoke` marks its seats as leaving, which closes them and frees nothing, and then
 // notifies one waiter. If the worker lives to see that, it is between calls, and abandons the seats
 // itself. If there is no waiter to notify, the engine has disposed of the thread, and the revoker does.
-// Each try uses a waiter up, so `Beats` counts them. After the last, it is left to the worker.
+// Each try uses a waiter up, so the next word counts them. After the last, it is left to the worker.
 
 const enum Beat {
   Count = 12,
@@ -23,13 +23,22 @@ function outlivesItsEnd(): boolean {
   return isWorker && Atomics.waitAsync !== undefined;
 }
 
-/** The offset of the first pulse word on `side` that holds `ticket`, or 0. Each seat has room for one. */
+/** The offset of the first pulse word on `side` that holds `ticket`, or 0. */
 function find(words: Int32Array, side: Side, ticket: number): number {
   for (let index = 0; index < Atomics.load(words, Header.SeatsUsed + side); index++) {
-    const at = words[Header.Seats + side] + index * Size.Line + SeatWord.Pulse;
-    if (Atomics.load(words, at) === ticket) return at;
+    for (let pair = 0; pair < SeatWord.PulseCount; pair++) {
+      const at = words[Header.Seats + side] + index * Size.Line + SeatWord.Pulses + 2 * pair;
+      if (Atomics.load(words, at) === ticket) return at;
+    }
   }
   return 0;
+}
+
+function clear(words: Int32Array, at: number, ticket: number): void {
+  if (Atomics.load(words, at) !== ticket) return;
+  Atomics.notify(words, at);
+  Atomics.store(words, at + 1, 0);
+  Atomics.compareExchange(words, at, ticket, 0);
 }
 
 export function hasPulse(words: Int32Array, side: Side, ticket: number): boolean {
@@ -46,25 +55,22 @@ function finish(words: Int32Array, side: Side, ticket: number): boolean {
 }
 
 /** Has the leaving seats of `ticket` abandoned, as soon as their holder is in no call. */
-export function awaitStop(
-  words: Int32Array,
-  side: Side,
-  ticket: number,
-  ms: number = Beat.FirstMs,
-): void {
+export function awaitStop(words: Int32Array, side: Side, ticket: number, tries = 0): void {
   const at = find(words, side, ticket);
-  if (at !== 0) {
-    if (Atomics.add(words, at + SeatWord.Beats - SeatWord.Pulse, -1) <= 0) return;
-    if (Atomics.notify(words, at, 1) > 0) {
-      const timer = startTimeout(() => awaitStop(words, side, ticket, 2 * ms), ms);
-      // A call that waits for this keeps the process alive by itself.
-      if (typeof timer === 'object') timer.unref();
-      else Reflect.get(globalThis, 'Deno')?.unrefTimer(timer);
-      return;
-    }
+  // Of several revokers, only the first to get to each try makes it.
+  const isMine = at !== 0 && Atomics.compareExchange(words, at + 1, tries, tries + 1) === tries;
+  if (at === 0 || (isMine && Atomics.notify(words, at, 1) === 0)) {
+    finish(words, side, ticket);
+    if (at !== 0) clear(words, at, ticket);
+  } else if (tries + 1 < Beat.Count) {
+    const timer = startTimeout(
+      () => awaitStop(words, side, ticket, tries + 1),
+      Beat.FirstMs << tries,
+    );
+    // A call that waits for this keeps the process alive by itself.
+    if (typeof timer === 'object') timer.unref();
+    else Reflect.get(globalThis, 'Deno')?.unrefTimer(timer);
   }
-  finish(words, side, ticket);
-  if (at !== 0) Atomics.compareExchange(words, at, ticket, 0);
 }
 
 /** A thread's sign that it may be using what it holds through one ticket. */
@@ -88,14 +94,10 @@ export class Pulse {
       const { async, value } = Atomics.waitAsync(words, at, ticket);
       if (async) value.then(onTry);
     }
-    Atomics.store(words, at + SeatWord.Beats - SeatWord.Pulse, Beat.Count);
     return pulse;
   }
 
   stop(): void {
-    const { words, at, ticket } = this;
-    if (Atomics.load(words, at) !== ticket) return;
-    Atomics.notify(words, at);
-    Atomics.compareExchange(words, at, ticket, 0);
+    clear(this.words, this.at, this.ticket);
   }
 }

@@ -16,13 +16,16 @@ export function seatsHeld(words: Int32Array, side: Side, ticket: number): number
     const state = Atomics.load(words, seat);
     const holding = state & Holding.Mask;
     if (holding === Holding.Free || holding === Holding.Abandoned) continue;
+    const ancestors = words.subarray(seat + SeatWord.Ancestors, seat + SeatWord.Own);
+    const isUnder = holding !== Holding.Reserved && ancestors.includes(ticket);
     // A reserved seat still has the ancestors of its last holder, so it goes by its ticket, which is
     // that of the seat being cloned. It comes first, so that it is never left without that seat.
     if (holding === Holding.Reserved) seats.unshift(seat, state);
     else seats.push(seat, state);
-    const ancestors = words.subarray(seat + SeatWord.Ancestors, seat + SeatWord.Own);
-    if (holding !== Holding.Reserved && ancestors.includes(ticket))
-      tickets.push(state >>> Holding.Bits);
+    if (!isUnder) continue;
+    // The ancestors may be those of a later holder.
+    if (Atomics.or(words, seat, 0) === state) tickets.push(state >>> Holding.Bits);
+    else index--;
   }
   return seats.filter((_, i) => tickets.includes(seats[i | 1] >>> Holding.Bits));
 }

@@ -3,7 +3,6 @@ import { type Closure, channelClosed } from '../../core/handle.js';
 import { defer, needStack } from '../../core/stack.js';
 import type { SharedChannel } from '../channel.js';
 import { Header, Holding, SeatWord, Side, Size, Ticket } from '../layout.js';
-import { Pulse } from './pulse.js';
 import { encodeReason, readReason } from './reason.js';
 import { announce, recordReason } from './release.js';
 
@@ -24,6 +23,8 @@ export class Seat<T = unknown> {
   readonly id: number;
   /** By side: the numbers of the seats that were held at `version`. */
   held: [number[], number[]] = [[], []];
+  /** How many senders may be writing, as of `version`. That includes any that are leaving. */
+  writers = 0;
   /** No send can succeed any more, as of `version`. */
   isSealed = false;
   isRevoked = false;
@@ -141,7 +142,7 @@ export class Seat<T = unknown> {
 
   /** Takes the seat over from its token. False if the token no longer has it. */
   attach(): boolean {
-    this.channel.pulse = Pulse.start(this.channel.words, this.side, this.ticket);
+    this.channel.startPulse(this.side, this.ticket);
     if (this.swap(Holding.Transferred, this.state(Holding.Attached))) return true;
     this.channel.release();
     return false;
@@ -212,14 +213,17 @@ export class Seat<T = unknown> {
   private scan(side: Side, tidy: Tidy): number[] {
     const { channel } = this;
     const held: number[] = [];
+    let inUse = 0;
     for (let index = 0, used = channel.seatsUsed(side); index < used; index++) {
       const offset = channel.seatAt(side, index);
       const state = Atomics.load(channel.words, offset);
       if (isHeld(state)) held.push(index);
+      if (mayBeInUse(state)) inUse++;
       if ((state & Holding.Mask) !== Holding.Abandoned) continue;
       tidy(side, offset, idOf(state >>> Holding.Bits, index));
       Atomics.compareExchange(channel.words, offset, state, Holding.Free);
     }
+    if (side === Side.Sender) this.writers = inUse;
     return held;
   }
 }

@@ -8,7 +8,7 @@ import type { Gate } from '../waiting/gate.js';
 // The ring for many senders: `mpsc`, `mpmc`, `oneshot`, and each mailbox of a `topic`.
 //
 //   head      one line    the next position to receive     receivers move it by compare-and-swap
-//   hints     one line    roughly where the tail is        senders write; nothing relies on them
+//   hints     one line    the tail, roughly; who looked last    senders write
 //   stamps    a word for each slot                         senders write; receivers only read
 //   slots     see `Slots`
 //   claim     in each sender's seat: the ring, position and last byte that it is about to claim

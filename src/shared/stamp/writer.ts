@@ -2,7 +2,7 @@ import { Scalar, storeScalar } from '../../codec/scalar.js';
 import type { Wire } from '../../codec/types.js';
 import { align, GateBit, Header, Side, Size } from '../layout.js';
 import { mayBeInUse, type Seat } from '../ownership/seat.js';
-import { Warm } from '../slots.js';
+import { backlog, Warm } from '../slots.js';
 import { Backoff, giveWay } from '../waiting/backoff.js';
 import { claimOf, Stamp, type StampRing, StampWord } from './ring.js';
 
@@ -51,7 +51,8 @@ export class StampWriter {
     const isAlone =
       this.aloneAt === words[Header.Version] && this.fitsFirst(size) && this.isTailFree();
     try {
-      const claim = isAlone ? this.prepare(size) : this.contend(size);
+      if (isAlone) this.prepare(size);
+      const claim = isAlone ? Claim.Taken : this.contend(size);
       if (claim !== Claim.Taken) return claim;
       const { position } = this;
       if (slots.kind !== Scalar.None)
@@ -102,13 +103,12 @@ export class StampWriter {
   }
 
   /** Makes the tail the place for `size` bytes, for a sender that is alone and so claims nothing. */
-  private prepare(size: number): Claim {
+  private prepare(size: number): void {
     const { slots } = this.ring;
     this.warmAhead();
     this.position = this.tail;
-    if (slots.kind !== Scalar.None) return Claim.Taken;
+    if (slots.kind !== Scalar.None) return;
     this.words[slots.at(this.tail)] = this.end = (this.start + size) | 0;
-    return Claim.Taken;
   }
 
   private contend(size: number): Claim {
@@ -183,14 +183,15 @@ export class StampWriter {
     this.limit = this.tail;
     this.words[ring.offset + StampWord.LastSender] = this.claimed;
     // Only a sender can make another, which moves the version. But a user's codec could, mid-write.
-    if (seat.held[Side.Sender].length === 1 && ring.channel.spec.codec !== 'custom')
-      this.aloneAt = seat.version;
+    if (seat.writers === 1 && ring.channel.spec.codec !== 'custom') this.aloneAt = seat.version;
     for (;;) {
       const head = ring.head();
       const tail = ring.tail(head);
       if (tail === undefined) continue;
       if ((ring.stamp(tail) & Stamp.Mask) === Stamp.End) return Claim.Sealed;
-      const oldest = this.hasPins ? this.oldestPin(head, tail) : head;
+      this.start = this.startAt(tail);
+      this.floor = ring.startOf(head);
+      const oldest = this.hasPins ? this.keepBehindPins(head, tail) : head;
       const voids = ring.voids(head, tail);
       // Voids do not count against the capacity. But two slots always stay free: one for `End`,
       // and one that says where the oldest bytes start.
@@ -198,12 +199,9 @@ export class StampWriter {
         ring.channel.spec.capacity + voids,
         ((oldest - head) | 0) + ring.mask - 1,
       );
-      const floor = ring.startOf(oldest);
-      this.start = this.startAt(tail);
-      this.floor = floor;
       this.tail = tail;
       this.limit = (head + room) | 0;
-      if (((this.limit - tail) | 0) > 0 && ring.slots.fits(floor, this.start, size)) {
+      if (((this.limit - tail) | 0) > 0 && ring.slots.fits(this.floor, this.start, size)) {
         if (this.backoff.pauses((this.limit - tail) | 0))
           this.backoff.report((ring.head() - head) | 0);
         return Claim.Taken;
@@ -216,17 +214,21 @@ export class StampWriter {
     }
   }
 
-  /** The oldest position that a live receiver may be reading. */
-  private oldestPin(head: number, tail: number): number {
-    const { channel, words, mask } = this.ring;
+  /** Lowers the floor to what live receivers may be reading, and returns the oldest position of that. */
+  private keepBehindPins(head: number, tail: number): number {
+    const { ring, start } = this;
+    const { channel, words, mask } = ring;
     let behind = 0;
     for (let index = 0, used = channel.seatsUsed(Side.Receiver); index < used; index++) {
       const seat = channel.seatAt(Side.Receiver, index);
       const pin = Atomics.load(words, seat + StampWord.Pin);
       const back = (((head << 1) | 1) - pin) >> 1;
       // A pin further back than the ring can reach is from a receiver whose swap is going to fail.
-      if (pin === 0 || back <= behind || back + ((tail - head) | 0) >= mask) continue;
-      if (mayBeInUse(Atomics.load(words, seat))) behind = back;
+      if (pin === 0 || back <= 0 || back + ((tail - head) | 0) >= mask) continue;
+      if (!mayBeInUse(Atomics.load(words, seat))) continue;
+      const floor = ring.startOf(head - back);
+      if (backlog(floor, start) > backlog(this.floor, start)) this.floor = floor;
+      behind = Math.max(behind, back);
     }
     return (head - behind) | 0;
   }

@@ -14,6 +14,8 @@ const enum Ms {
   Most = 1,
   /** The same for a thread with a core to itself. Half outlasts a tick of the system's scheduler. */
   MostAlone = 10,
+  /** Polling starts only on this beat, since two threads that take turns must both start at once. */
+  Beat = 16,
   /** A round takes at least this long, whatever a frozen clock says. */
   Round = 0.00001,
 }
@@ -80,9 +82,12 @@ export class Polling {
     const cost = this.spent > Ms.Sleep ? this.spent : 0;
     this.spent = 0;
     this.savings =
-      this.policy === 'spin' ? most : Math.min(this.savings - cost + Ms.Allowance, most);
+      this.policy === 'spin'
+        ? most
+        : Math.min(Math.max(this.savings - cost, 0) + Ms.Allowance, most);
     const needed = this.isOn ? 4 * Ms.Sleep : isAlone && this.isBusy ? most : Ms.Enough;
-    this.isOn = this.savings >= needed;
+    this.isOn =
+      this.savings >= needed && (this.isOn || this.policy === 'spin' || Date.now() % Ms.Beat === 0);
     return true;
   }
 

@@ -1,0 +1,115 @@
+// Orders of events that are too long for the explorer. A spy on `Atomics` puts the other thread's part in.
+
+import { setImmediate as turn } from 'node:timers/promises';
+import { attach, ClosedError, codec, mpmc, mpsc, revoke, tick } from 'ringway';
+import { afterEach, expect, test, vi } from 'vitest';
+
+afterEach(() => {
+  vi.restoreAllMocks();
+  vi.unstubAllGlobals();
+  vi.useRealTimers();
+});
+
+/** Runs `act` once, after the first call of `Atomics[name]` with the operand `value`. */
+function afterAtomic(name, value, act) {
+  const real = Atomics[name];
+  const spy = vi.spyOn(Atomics, name).mockImplementation((words, at, operand) => {
+    const result = real(words, at, operand);
+    if (operand !== value) return result;
+    spy.mockRestore();
+    act();
+    return result;
+  });
+  return spy;
+}
+
+test.each([40, 64])(
+  'a pin that is %d times 64 MiB out of date lets nothing be overwritten',
+  (laps) => {
+    // It writes one byte of each message, so the gigabytes cost nothing.
+    const sparse = {
+      size: ({ size }) => size,
+      write: ({ id }, b) => b.set([id]),
+      read: (b) => b[0],
+    };
+    const [tx, rx] = mpmc.shared(128, { codec: sparse });
+    const idle = rx.clone();
+    for (let lap = 0; lap < laps; lap++)
+      expect(tx.trySend({ id: 0, size: 2 ** 26 }) && rx.tryRecv()).toBe(0);
+    const sent = [];
+    const send = (id) => tx.trySend({ id, size: 2 ** 21 }) && sent.push(id);
+    let hasPinned = false;
+    afterAtomic('store', 1, () => {
+      hasPinned = true;
+      send(1);
+    });
+    const received = idle.tryRecvMany(1);
+    for (let id = 2; id < 8; id++) send(id);
+    expect([...received, ...rx.tryRecvMany(9)]).toEqual(sent);
+    expect([hasPinned, sent.length > 5]).toEqual([true, true]);
+  },
+);
+
+test('ready() ends when another receiver takes the last message under it', async () => {
+  const [tx, rx] = mpmc.shared(8, { codec: codec.i32, wait: 'sleep' });
+  const other = rx.clone();
+  const { hasMessage } = rx.reader;
+  afterAtomic('or', 1, () => {
+    tx.trySend(7);
+    tx.close();
+    // The close came before the gate was armed, so it has woken nobody.
+    for (const number of [1, 2]) rx.seat.channel.gate(number).arm();
+    rx.reader.hasMessage = function () {
+      other.reader.pop();
+      return hasMessage.call(this);
+    };
+  });
+  await expect(rx.ready({ timeout: 10_000 })).rejects.toThrow(ClosedError);
+});
+
+/** A second sender that is attached as a web worker's would be, and its token. */
+function webSender(tx) {
+  vi.stubGlobal('WorkerGlobalScope', Object);
+  const token = tx.clone().transfer();
+  return [attach(token), token];
+}
+
+test('a sender claims its slots for as long as a revoked one may be writing', () => {
+  const [tx, rx] = mpsc.shared(8, { codec: codec.bytes });
+  const [revoked, token] = webSender(tx);
+  revoke(token);
+  tx.trySend(Uint8Array.of(0));
+  const { wire } = tx;
+  const { write } = wire;
+  const spy = vi.spyOn(wire, 'write').mockImplementation((...args) => {
+    spy.mockRestore();
+    // It had checked the channel just before it was revoked.
+    revoked.writer.send(wire, Uint8Array.of(1, 1, 1), 3);
+    write.apply(wire, args);
+  });
+  tx.trySend(Uint8Array.of(2, 2));
+  expect(rx.tryRecvMany(9).map(String)).toEqual(['0', '2,2', '1,1,1']);
+});
+
+test('revoking again and again does not use up the ways to tell that a worker has stopped', () => {
+  const [tx] = mpsc.shared(8, { handles: 2 });
+  const [, token] = webSender(tx);
+  const notify = vi.spyOn(Atomics, 'notify');
+  for (let i = 0; i < 20; i++) revoke(token);
+  expect(notify.mock.calls.filter(([, , count]) => count === 1)).toHaveLength(1);
+  expect(() => tx.clone()).toThrow(/handles/);
+});
+
+test('a tick that is taken under a pending ready() moves no other clock', async () => {
+  vi.useFakeTimers({ toFake: ['setTimeout', 'clearTimeout', 'performance'] });
+  const [beat, slow] = [tick(100), tick(150)];
+  const ready = beat.ready();
+  // The time has come, but the timer has yet to fire.
+  vi.spyOn(performance, 'now').mockReturnValue(performance.now() + 100);
+  expect(beat.tryRecvMany(1).length + beat.length).toBe(1);
+  await vi.advanceTimersByTimeAsync(100);
+  await turn();
+  expect(slow.length).toBe(0);
+  ready.catch(() => {});
+  beat.close();
+});
