@@ -1,15 +1,22 @@
 import { join } from 'node:path';
+import { transformSync } from 'esbuild';
 import { expect, test } from 'vitest';
 import { pack } from '../support/pack.js';
 import { blocksOf, COMMONJS_BUILD, folderWith, ROOT, run, TSC } from '../support/project.js';
 
-const [main, worker] = blocksOf('README.md');
+const blocks = blocksOf('README.md').map((block) => ({
+  ...block,
+  code: transformSync(block.code, { loader: 'ts' }).code.replace(/^export /gm, ''),
+}));
+const [main, worker] = ['main.', 'worker.'].map((start) =>
+  blocks.find(({ name }) => name.startsWith(start)),
+);
 
 /** The README's program as CommonJS. */
 function asCommonJs({ code }) {
   const body = code
     .replace(/import (\{.*\}) from (.*);/g, 'const $1 = require($2);')
-    .replace("new URL('./worker.js', import.meta.url)", "require.resolve('./worker.cjs')");
+    .replace('new URL("./worker.js", import.meta.url)', "require.resolve('./worker.cjs')");
   return `(async () => {\n${body}\n})();`;
 }
 
