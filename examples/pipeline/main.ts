@@ -44,7 +44,9 @@ async function maskFile(path: string | undefined, output: Writable): Promise<voi
     clearInterval(progress);
     input.destroy();
   }
-  if (bad > 0 && writer.count === 0) throw new Error('no line is JSON, so nothing was written');
+  if (bad > 0 && writer.count === 0) {
+    throw new Error('no line is JSON: give one value a line, each ended by LF or CRLF');
+  }
   if (bad > 0) process.exitCode = 1;
   tell(status());
 }
