@@ -96,7 +96,7 @@ test('revoking again and again does not use up the ways to tell that a worker ha
   const [, token] = webSender(tx);
   const notify = vi.spyOn(Atomics, 'notify');
   for (let i = 0; i < 20; i++) revoke(token);
-  expect(notify.mock.calls.filter(([, , count]) => count === 1)).toHaveLength(1);
+  expect(notify.mock.calls.filter(([, , count]) => count === 1).length).toBe(1);
   expect(() => tx.clone()).toThrow(/handles/);
 });
 
