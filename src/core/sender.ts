@@ -54,7 +54,7 @@ export abstract class BaseSender<T> extends Handle implements Sender<T> {
   send(value: T, options?: WaitOptions): Promise<void> {
     try {
       if (options !== undefined) checkWait(options);
-      return this.trySend(value) ? done() : waitAsync(new Send(this, [value]), options);
+      return this.trySend(value) ? done() : waitAsync(this.stalled(value), options);
     } catch (error) {
       return rejected(withUnsent(error, [value]));
     }
@@ -102,7 +102,16 @@ export abstract class BaseSender<T> extends Handle implements Sender<T> {
       this.refusedSize = 0;
       return;
     }
-    waitSync(new Send(this, [value]), options, 'send()');
+    waitSync(this.stalled(value), options, 'send()');
+  }
+
+  /** The sending of a `value` that `trySend` has just left unsent. */
+  private stalled(value: T): Send<T> {
+    const send = new Send(this, [value]);
+    // Behind another call it has not been measured, and the size is not its own.
+    if (!this.line.hasCall && this.refusedSize > 0) send.stalledAt = this.refusedSize;
+    this.refusedSize = 0;
+    return send;
   }
 }
 
@@ -127,7 +136,7 @@ export class Send<T> extends Operation<void> {
   sent = 0;
   private readonly count: number;
   /** The size of the next value, once it has found no room. */
-  private stalledAt = -1;
+  stalledAt = -1;
 
   constructor(
     private readonly sender: BaseSender<T>,

@@ -47,7 +47,8 @@ export class SharedChannel<T = unknown> {
   private readonly gates: Gate[] = [];
   private handles = 0;
   private isReading = false;
-  private isWriting = false;
+  /** The offset of the seat that the codec is writing for, or 0. */
+  private writingFor = 0;
 
   /** `id` is set once the channel has had a token. */
   constructor(
@@ -127,26 +128,27 @@ export class SharedChannel<T = unknown> {
     }
   }
 
-  /** Writes a measured value at `address`. */
-  write<V>(value: V, address: number, size: number, wire: Pick<Wire<V>, 'write'>): void {
-    this.isWriting = true;
+  /** Writes a measured value at `address`, for the seat at offset `seat`. */
+  write<V>(
+    seat: number,
+    value: V,
+    address: number,
+    size: number,
+    wire: Pick<Wire<V>, 'write'>,
+  ): void {
+    this.writingFor = seat;
     try {
       wire.write(value, this.memoryTo(address + size), address, size);
-      this.isWriting = false;
+      this.writingFor = 0;
     } catch (error) {
-      this.isWriting = false;
+      this.writingFor = 0;
       throw error;
     }
   }
 
-  /** Whether this is running inside the channel's codec, which has some of its memory in hand. */
-  get isInCodec(): boolean {
-    return this.isReading || this.isWriting;
-  }
-
-  assertNotInCodec(): void {
-    this.assertNotReading();
-    if (this.isWriting) throw new TypeError("A codec's write cannot use its own channel");
+  /** Whether this is running inside a codec that may have memory in hand for the seat at `seat`. */
+  isInCodec(seat: number): boolean {
+    return this.isReading || this.writingFor === seat;
   }
 
   assertNotReading(): void {

@@ -82,7 +82,9 @@ export abstract class SharedSender<T> extends BaseSender<T> implements Sleeper {
   /** Follows a getter on the value, which may have used this very handle, even closed or revoked it. */
   protected recheck(): void {
     this.assertOpen();
-    if (this.words[Header.Version] !== this.version) this.check();
+    if (this.words[Header.Version] === this.version) return;
+    this.refresh();
+    if (!this.seat.isOwned) throw this.seat.closedError();
   }
 
   closedError(): ClosedError {

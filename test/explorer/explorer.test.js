@@ -97,11 +97,10 @@ test.each([
     mutation: ['shared/ownership/token.ts', /mayRun = .*/, 'mayRun = false;'],
     name: 'mpsc revoked sender runs on',
     problem: /was not sent|DecodeError|lost/,
-    bound: 3,
   },
-])('catches $fault, with a schedule that replays', async ({ mutation, name, problem, bound }) => {
+])('catches $fault, with a schedule that replays', async ({ mutation, name, problem }) => {
   const explorer = await exploreMutant(...mutation);
-  const { failure } = await explorer.exhaust(name, bound ?? 1);
+  const { failure } = await explorer.exhaust(name, 1);
   expect(failure.problem).toMatch(problem);
   expect(await explorer.run(name, failure.schedule)).toEqual(failure);
 });

@@ -69,15 +69,12 @@ const drainWhenReady = drainWith(async ([rx]) => {
   return rx.tryRecvMany(1);
 });
 
-/** Sends and receives in one thread, beside another sender. */
-const sendAndDrain = (...values) =>
+/** Steps over what a revoked sender has left, sends, lets that sender go on, and receives. */
+const sendAndDrain = (value) =>
   inTurn(
-    ...values.map((value) =>
-      inTurn(
-        ([, rx], log) => log.push(...rx.tryRecvMany(2).map((got) => ({ got }))),
-        trySend(value),
-      ),
-    ),
+    ([, rx], log) => log.push(...rx.tryRecvMany(2).map((got) => ({ got }))),
+    trySend(value),
+    ([, , idle], log) => receiveOnce((rx) => rx.recvSync({ timeout: 1 }))([idle], log),
     ([tx]) => tx.close(),
     ([, rx], log) => drain([rx], log),
   );
@@ -233,7 +230,7 @@ export const scenarios = {
     ...scenario(
       (r) => {
         const [tx, rx] = r.mpsc.shared(1, tight);
-        return [tx.clone(), [tx, rx]];
+        return [tx.clone(), [tx, rx, r.spsc.shared(1, SMALL)[1]]];
       },
       [send(A), sendAndDrain(C)],
     ),

@@ -107,7 +107,8 @@ parentPort.on('message', async ({ name, tokens, threads, schedule }) => {
     log.push({ died: true });
     if (!runsOn) scheduler.yield();
     for (const token of tokens) ringway.revoke(token);
-    if (!runsOn) scheduler.finish();
+    if (runsOn) scheduler.yield();
+    else scheduler.finish();
   };
   const scheduler = new Scheduler(workerData.state, workerData.me, threads, schedule, kill);
   const below = random(1);

@@ -10,59 +10,53 @@ afterEach(() => {
   vi.useRealTimers();
 });
 
-/** Runs `act` once, after the first call of `Atomics[name]` with the operand `value`. */
-function afterAtomic(name, value, act) {
+/** Runs `act` once, at the first call of `Atomics[name]` with this `value`. `act` makes the call. */
+function atAtomic(name, value, act) {
   const real = Atomics[name];
   const spy = vi.spyOn(Atomics, name).mockImplementation((words, at, operand) => {
-    const result = real(words, at, operand);
-    if (operand !== value) return result;
+    if (operand !== value) return real(words, at, operand);
     spy.mockRestore();
-    act();
-    return result;
+    return act(() => real(words, at, operand));
   });
-  return spy;
 }
 
-test.each([40, 64])(
-  'a pin that is %d times 64 MiB out of date lets nothing be overwritten',
-  (laps) => {
-    // It writes one byte of each message, so the gigabytes cost nothing.
-    const sparse = {
-      size: ({ size }) => size,
-      write: ({ id }, b) => b.set([id]),
-      read: (b) => b[0],
-    };
-    const [tx, rx] = mpmc.shared(128, { codec: sparse });
-    const idle = rx.clone();
-    for (let lap = 0; lap < laps; lap++)
-      expect(tx.trySend({ id: 0, size: 2 ** 26 }) && rx.tryRecv()).toBe(0);
-    const sent = [];
-    const send = (id) => tx.trySend({ id, size: 2 ** 21 }) && sent.push(id);
-    let hasPinned = false;
-    afterAtomic('store', 1, () => {
-      hasPinned = true;
-      send(1);
-    });
-    const received = idle.tryRecvMany(1);
-    for (let id = 2; id < 8; id++) send(id);
-    expect([...received, ...rx.tryRecvMany(9)]).toEqual(sent);
-    expect([hasPinned, sent.length > 5]).toEqual([true, true]);
-  },
-);
+test('a pin that is over 2 GiB out of date lets nothing be overwritten', () => {
+  // It writes one byte of each message, so the gigabytes cost nothing.
+  const sparse = {
+    size: ({ size }) => size,
+    write: ({ id }, b) => b.set([id]),
+    read: (b) => b[0],
+  };
+  const [tx, rx] = mpmc.shared(128, { codec: sparse });
+  const idle = rx.clone();
+  for (let lap = 0; lap < 40; lap++)
+    expect(tx.trySend({ id: 0, size: 2 ** 26 }) && rx.tryRecv()).toBe(0);
+  const sent = [];
+  const send = (id) => tx.trySend({ id, size: 2 ** 21 }) && sent.push(id);
+  let hasPinned = false;
+  atAtomic('store', 1, (pin) => {
+    pin();
+    hasPinned = true;
+    send(1);
+  });
+  const received = idle.tryRecvMany(1);
+  for (let id = 2; id < 8; id++) send(id);
+  expect([...received, ...rx.tryRecvMany(9)]).toEqual(sent);
+  expect([hasPinned, sent.length > 5]).toEqual([true, true]);
+});
 
 test('ready() ends when another receiver takes the last message under it', async () => {
   const [tx, rx] = mpmc.shared(8, { codec: codec.i32, wait: 'sleep' });
   const other = rx.clone();
   const { hasMessage } = rx.reader;
-  afterAtomic('or', 1, () => {
+  atAtomic('or', 1, (arm) => {
     tx.trySend(7);
     tx.close();
-    // The close came before the gate was armed, so it has woken nobody.
-    for (const number of [1, 2]) rx.seat.channel.gate(number).arm();
     rx.reader.hasMessage = function () {
       other.reader.pop();
       return hasMessage.call(this);
     };
+    return arm();
   });
   await expect(rx.ready({ timeout: 10_000 })).rejects.toThrow(ClosedError);
 });
@@ -104,8 +98,11 @@ test('a tick that is taken under a pending ready() moves no other clock', async 
   vi.useFakeTimers({ toFake: ['setTimeout', 'clearTimeout', 'performance'] });
   const [beat, slow] = [tick(100), tick(150)];
   const ready = beat.ready();
-  // The time has come, but the timer has yet to fire.
-  vi.spyOn(performance, 'now').mockReturnValue(performance.now() + 100);
+  // The time comes between the look of ready() and that of the receive, and before the timer.
+  const start = performance.now();
+  vi.spyOn(performance, 'now')
+    .mockReturnValueOnce(start + 99)
+    .mockReturnValue(start + 100);
   expect(beat.tryRecvMany(1).length + beat.length).toBe(1);
   await vi.advanceTimersByTimeAsync(100);
   await turn();

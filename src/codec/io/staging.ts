@@ -129,6 +129,11 @@ export function staged(): Stage {
   return latest as Stage;
 }
 
+/** Whether this is running inside a getter on a value that is being encoded. */
+export function isStaging(): boolean {
+  return outermost?.busy === true;
+}
+
 /** Encodes `value` and returns its size. With a `table`, the bytes are only for that one's channel. */
 export function stage(format: Format, value: unknown, limit: number, table?: ShapeTable): number {
   const out = outermost === undefined || outermost.busy ? freeStage() : outermost;

@@ -94,7 +94,7 @@ export class ByteSender<T> extends CursorSender<T> {
       this.inPlace = this.wire.inPlace?.(this.memory, this.maxMessageBytes);
     }
     const address = slots.place(this.tail >> Cursor.Shift, this.floor, this.start, size);
-    this.channel.write(value, address, size, wire);
+    this.channel.write(this.seat.offset, value, address, size, wire);
     this.inPlaceLimit = this.tail;
     this.commit(size);
     return true;

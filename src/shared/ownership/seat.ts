@@ -150,7 +150,8 @@ export class Seat<T = unknown> {
 
   /** If this throws, the seat is still held. */
   leave(closure: Closure): void {
-    const { words, isInCodec } = this.channel;
+    const { words } = this.channel;
+    const isInCodec = this.channel.isInCodec(this.offset);
     const reason = closure && encodeReason(closure.cause);
     if (reason && this.isAttached()) recordReason(words, this.side, this.ticket, reason);
     // The call that the codec is part of has yet to finish with the seat.

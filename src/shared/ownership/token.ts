@@ -1,5 +1,6 @@
+import { isStaging } from '../../codec/io/staging.js';
 import { show } from '../../core/options.js';
-import { needStack } from '../../core/stack.js';
+import { defer, needStack } from '../../core/stack.js';
 import { Header, Holding, SeatWord, type Side } from '../layout.js';
 import type { Spec } from '../spec.js';
 import { awaitStop, hasPulse } from './pulse.js';
@@ -78,13 +79,15 @@ export function revoke(token: Token, reason?: unknown): void {
   for (let i = 1; reason !== undefined && i < held.length; i += 2) {
     recordReason(words, side, held[i] >>> Holding.Bits, encodeReason(reason));
   }
+  // The send that a getter is part of may be by one of these very handles.
+  const isInGetter = isStaging();
   const running = new Set(hasPulse(words, side, ticket) ? [ticket] : []);
   // A holder that is still running may attach or clone while this goes on.
   for (let isDone = false; !isDone; ) {
     isDone = true;
     for (let i = 0; i < held.length; i += 2) {
       const [seat, state] = [held[i], held[i + 1]];
-      const mayRun = hasPulse(words, side, state >>> Holding.Bits);
+      const mayRun = isInGetter || hasPulse(words, side, state >>> Holding.Bits);
       const next = (state & ~Holding.Mask) | (mayRun ? Holding.Leaving : Holding.Abandoned);
       if (mayRun) running.add(state >>> Holding.Bits);
       if (state === next) continue;
@@ -93,7 +96,10 @@ export function revoke(token: Token, reason?: unknown): void {
     }
     if (!isDone) held = seatsHeld(words, side, ticket);
   }
-  for (const each of running) awaitStop(words, side, each);
+  for (const each of running) {
+    if (isInGetter) defer(() => awaitStop(words, side, each));
+    else awaitStop(words, side, each);
+  }
   // Even with nothing held: the thread may have died between closing and saying so.
   announce(words);
 }

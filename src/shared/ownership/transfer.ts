@@ -14,8 +14,10 @@ export type SharedHandle = Handle & {
 /** Gives up `handle` for a token. See `Seat.transfer` for `isNested`. */
 export function tokenFor<H extends SharedHandle>(handle: H, isNested: boolean): Token<H> {
   handle.assertOpen();
-  const { channel, side, index } = handle.seat;
-  channel.assertNotInCodec();
+  const { channel, side, index, offset } = handle.seat;
+  if (channel.isInCodec(offset)) {
+    throw new TypeError('A codec cannot transfer a handle of its own channel that is in use');
+  }
   needStack();
   const moved = (): ClosedError => new ClosedError('This handle was transferred');
   return handle.giveUp(moved, () => {

@@ -58,7 +58,13 @@ export class StampWriter {
       if (slots.kind !== Scalar.None)
         storeScalar(slots.kind, ring.channel.memory, slots.at(position), value);
       else
-        ring.channel.write(value, slots.place(position, this.floor, this.start, size), size, wire);
+        ring.channel.write(
+          this.seat.offset,
+          value,
+          slots.place(position, this.floor, this.start, size),
+          size,
+          wire,
+        );
       return this.publish(isAlone) ? Claim.Taken : Claim.Sealed;
     } catch (error) {
       // `voidClaim` again, with no call, since the stack may be full: see `stack.ts`.

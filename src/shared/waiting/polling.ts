@@ -6,7 +6,7 @@ import type { WaitPolicy } from '../spec.js';
 const enum Ms {
   /** What a sleep and its wake-up cost. A poll that succeeds sooner has cost nothing extra. */
   Sleep = 0.02,
-  /** What each wait may spend on polling in vain, and what it saves for later. */
+  /** What each wait adds to the savings. */
   Allowance = 0.0015,
   /** Savings that pay for a poll which outlasts the other thread's waking, so that both stay up. */
   Enough = 0.2,
@@ -32,7 +32,7 @@ const SHARE = 0.1;
  * Each wait adds a small allowance to the savings. A poll that is answered before a sleep would have
  * been over is free, and any other is paid for from them. So threads that answer each other quickly
  * keep polling. When messages are far apart, or the other side has no core to run on, the savings run
- * out, and waits only glance before they sleep, until there is enough to try again.
+ * out, and waits go straight to sleep, until there is enough to try again.
  *
  * A sleep costs a busy thread more than its length: the system often wakes it on its waker's core,
  * and leaves the two there for as long as they take turns. So a blocking thread, where there are cores
@@ -76,31 +76,37 @@ export class Polling {
     this.isBusy = isTurn || slept < 4 * this.worked;
   }
 
+  /** Pays for the last poll, and says whether there is to be another. */
   private begin(isAlone: boolean): boolean {
     if (this.policy === 'sleep' || coreCount() === 1) return false;
     const most = isAlone ? Ms.MostAlone : Ms.Most;
     const cost = this.spent > Ms.Sleep ? this.spent : 0;
     this.spent = 0;
-    this.savings =
-      this.policy === 'spin'
-        ? most
-        : Math.min(Math.max(this.savings - cost, 0) + Ms.Allowance, most);
-    const needed = this.isOn ? 4 * Ms.Sleep : isAlone && this.isBusy ? most : Ms.Enough;
-    this.isOn =
-      this.savings >= needed && (this.isOn || this.policy === 'spin' || Date.now() % Ms.Beat === 0);
-    return true;
+    if (isAlone && !this.isOn) this.earn(now());
+    this.savings = Math.min(Math.max(this.savings - cost, 0) + Ms.Allowance, most);
+    if (this.policy === 'spin') this.savings = most;
+    else if (this.isOn) this.isOn = this.savings >= 4 * Ms.Sleep;
+    else
+      this.isOn =
+        this.savings >= (isAlone && this.isBusy ? most : Ms.Enough) && Date.now() % Ms.Beat === 0;
+    return this.isOn || this.policy === 'spin';
+  }
+
+  private earn(time: number): void {
+    // A long gap may have been spent asleep on something else.
+    this.worked = Math.max(Math.min(time - this.readAt, Ms.MostAlone), 0);
+    this.savings += SHARE * this.worked;
+    this.readAt = time;
   }
 
   private isSpent(round: number, isAlone: boolean, timeout: number): boolean {
     const time = now();
     if (round < ROUNDS_PER_READING) {
       this.startedAt = time;
-      // A long gap may have been spent asleep on something else.
-      this.worked = Math.max(Math.min(time - this.readAt, Ms.MostAlone), 0);
-      if (isAlone) this.savings += SHARE * this.worked;
+      if (isAlone) this.earn(time);
     }
     this.readAt = time;
     this.spent = Math.max(time - this.startedAt, round * Ms.Round);
-    return this.spent >= Math.min(this.isOn ? this.savings / 2 : Ms.Allowance, timeout);
+    return this.spent >= Math.min(this.savings / 2, timeout);
   }
 }
