@@ -232,7 +232,7 @@ export const scenarios = {
         const [tx, rx] = r.mpsc.shared(1, tight);
         return [tx.clone(), [tx, rx, r.spsc.shared(1, SMALL)[1]]];
       },
-      [send(A), sendAndDrain(C)],
+      [send(C), sendAndDrain(A)],
     ),
     spared: 1,
     runsOn: true,
