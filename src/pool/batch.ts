@@ -45,6 +45,8 @@ export class Batch {
   isPosted = false;
   /** How many more values a stream may yield. At 0 it is paused, and takes none of the worker's room. */
   credit = 0;
+  /** The worker's own word on that, which holds until the stream has both credit and room again. */
+  isPaused = false;
   hasYielded = false;
   isAbandoned = false;
   spare: (() => void) | undefined = undefined;

@@ -8,6 +8,7 @@ import { ignore } from '../bus/report.js';
 import {
   ClosedError,
   codec,
+  DecodeError,
   EMPTY,
   type Receiver,
   reviveError,
@@ -28,7 +29,6 @@ import {
   Say,
   type WorkerEnds,
 } from './protocol.js';
-import { unlessIdle } from './timer.js';
 
 /** Starts a worker that holds `ends`. */
 export type Launch = (ends: Omit<WorkerEnds, 'bell' | 'concurrency'>) => Worker;
@@ -156,20 +156,11 @@ export class Member {
     return taken;
   }
 
-  /** Tells the running jobs of `batch` that nobody waits for them, and ends the worker if they go on. */
+  /** Tells the running jobs of `batch` that nobody waits for them. */
   abandon(batch: Batch, isTimeout: boolean): void {
-    if (batch.isAbandoned) return;
-    const isPaused = batch.credit === 0;
-    if (!isPaused) this.awaited -= batch.open;
+    if (batch.credit > 0) this.awaited -= batch.open;
     batch.isAbandoned = true;
     this.notify(batch, isTimeout ? Notice.Timeout : Notice.Abort);
-    const { killAfter } = batch.owner.policy;
-    // A paused stream has ignored nothing, and its worker may be busy with another's job.
-    if (killAfter === Infinity || isPaused) return;
-    batch.spare = unlessIdle(killAfter, () => {
-      this.drain();
-      if (batch.member === this) this.kill();
-    });
   }
 
   /** Gives a stream credit, or cancels a batch. Either ends a pause. */
@@ -264,28 +255,39 @@ export class Member {
     if (say === Say.Returned) {
       this.end(batch, at);
       batch.owner.resolve(value, batch.index + at);
-    } else if (say < Say.ByPort) {
-      this.act(batch, say, at, value);
+    } else if (say === Say.Threw) {
+      batch.owner.reject(reviveError(value as never), batch.index + at, this.end(batch, at));
+    } else if (say === Say.Yielded) {
+      this.spendCredit(batch);
+      batch.owner.yielded?.(value);
+    } else if (say === Say.Wants) {
+      if (!this.isLeaving) this.post(batch);
+    } else if (say === Say.Begins) {
+      batch.isAwaitingPort = batch.isPaused = false;
+    } else if (say === Say.Pauses) {
+      batch.isPaused = true;
     } else {
-      this.act(batch, say & ~Say.ByPort, at, receiveMessageOnPort(this.port)?.message[0]);
+      this.receiveByPort(batch, say & ~Say.ByPort, at);
     }
   }
 
-  private act(batch: Batch, say: number, at: number, value: unknown): void {
-    const { owner } = batch;
-    if (say === Say.Wants) {
-      if (!this.isLeaving) this.post(batch);
-    } else if (say === Say.Begins) {
-      batch.isAwaitingPort = false;
-    } else if (say === Say.Yielded) {
-      batch.hasYielded = true;
-      if (--batch.credit === 0) this.weigh(batch, -1);
-      owner.yielded?.(value);
-    } else {
-      const item = this.end(batch, at);
-      if (say === Say.Returned) owner.resolve(value, batch.index + at);
-      else owner.reject(reviveError(value as never), batch.index + at, item);
+  private receiveByPort(batch: Batch, say: number, at: number): void {
+    let value: unknown;
+    try {
+      value = receiveMessageOnPort(this.port)?.message[0];
+    } catch (cause) {
+      // A worker has a larger stack, so it can send what is nested too deeply for this thread.
+      const error = new DecodeError(`Cannot read the result: ${cause}`, { cause });
+      const item = say === Say.Yielded ? this.spendCredit(batch) : this.end(batch, at);
+      batch.owner.reject(error, batch.index + at, item);
+      return;
     }
+    this.receive({ say, id: batch.id, at, nanos: 0, value });
+  }
+
+  private spendCredit(batch: Batch): void {
+    batch.hasYielded = true;
+    if (--batch.credit === 0) this.weigh(batch, -1);
   }
 
   private post(batch: Batch): void {

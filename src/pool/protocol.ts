@@ -62,8 +62,10 @@ export const enum Say {
   Ready = 3,
   /** Asks for the job's value by the port. The answer is `[value]`, or `[]` to drop the job. */
   Wants = 4,
-  /** That value has come, and the handler starts. */
+  /** That value has come, or a pause is over, and the handler runs. */
   Begins = 5,
+  /** A stream is out of credit, and has made room for another job. */
+  Pauses = 6,
   /** A flag: the value is waiting in the port. */
   ByPort = 8,
 }

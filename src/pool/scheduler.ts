@@ -2,6 +2,7 @@ import { type Cloneable, codec, mpsc, type Receiver, type Sender } from '../inde
 import { type Batch, BatchList, type Owner } from './batch.js';
 import type { Member } from './member.js';
 import { Micros, Pace } from './pace.js';
+import { Notice } from './protocol.js';
 import { afterTurn, unlessIdle } from './timer.js';
 
 const enum Watch {
@@ -45,9 +46,12 @@ export class Scheduler {
     [this.bell, this.rings] = mpsc.shared(1, { codec: codec.u8, handles: size + 2 });
   }
 
-  /** How many jobs have not started. */
+  /** How many jobs wait for a worker. One that a free worker has does not: nothing tells of its start. */
   get queued(): number {
-    return this.members.reduce((sum, member) => sum + member.unstarted, this.queue.jobs);
+    return this.members.reduce(
+      (sum, { unstarted, load }) => sum + Math.min(unstarted, Math.max(load - this.concurrency, 0)),
+      this.queue.jobs,
+    );
   }
 
   /** Whether the only jobs left are ones that nobody waits for. */
@@ -80,9 +84,19 @@ export class Scheduler {
       if (member !== undefined && batch.id + batch.values.length > member.next)
         this.takeBack(member);
       if (batch.list === this.queue) this.queue.remove(batch);
-      else batch.member?.abandon(batch, isTimeout);
+      else this.abandon(batch, isTimeout);
     }
     this.step();
+  }
+
+  /** Lets a stream run further ahead of its reader. */
+  credit(batch: Batch): void {
+    const { member } = batch;
+    if (member === undefined) return;
+    member.notify(batch, Notice.Credit);
+    // It may get in ahead of a job that was sent during its pause.
+    if (member.load > 1) this.watch();
+    this.listen();
   }
 
   /** Every batch that has not ended, of `owner` or of anyone. */
@@ -102,11 +116,7 @@ export class Scheduler {
 
   /** Acts on every reply, and sends what can be sent. */
   step(): void {
-    try {
-      for (const member of this.members) member.drain();
-    } catch (error) {
-      this.onFailure(error);
-    }
+    this.drain();
     this.dispatch();
     this.listen();
     this.onProgress();
@@ -128,6 +138,31 @@ export class Scheduler {
     this.isListening = false;
     this.step();
   };
+
+  private drain(): void {
+    try {
+      for (const member of this.members) member.drain();
+    } catch (error) {
+      this.onFailure(error);
+    }
+  }
+
+  /** Cancels the running jobs of `batch`, and ends their worker if they go on for `killAfter`. */
+  private abandon(batch: Batch, isTimeout: boolean): void {
+    const { member } = batch;
+    if (member === undefined || batch.isAbandoned) return;
+    member.abandon(batch, isTimeout);
+    const { killAfter } = batch.owner.policy;
+    if (killAfter === Infinity) return;
+    batch.spare = unlessIdle(killAfter, () => {
+      // First, or the job could end and another start before the worker is gone.
+      this.takeBack(member);
+      this.drain();
+      // A paused stream has ignored nothing, and its worker may be busy with another's job.
+      if (batch.member === member && !batch.isPaused) member.kill();
+      this.step();
+    });
+  }
 
   private isAwaited(): boolean {
     if (this.queue.first !== undefined) return true;
@@ -158,8 +193,10 @@ export class Scheduler {
     let soonest: Member | undefined;
     for (const member of this.members) {
       if (!member.isReady || member.isFull) continue;
+      // A paused stream adds no load, but it cannot move away from a long job.
+      if (member.batches.first === undefined) return member;
       // For one worker to do a few quick jobs takes less time than to wake another.
-      if (member.load === 0 || (isQuick && member.backlog < Micros.Quick)) return member;
+      if (isQuick && member.backlog < Micros.Quick) return member;
       if (member.load < (free?.load ?? this.concurrency)) free = member;
       if (member.backlog < (soonest?.backlog ?? most)) soonest = member;
     }

@@ -2,7 +2,7 @@ import { Batch } from './batch.js';
 import type { Desk } from './call.js';
 import { END, Flow, failure } from './flow.js';
 import { transferOf } from './options.js';
-import { Credit, Notice } from './protocol.js';
+import { Credit } from './protocol.js';
 import type { CallOptions } from './types.js';
 
 /** One job that yields many values. Its worker is given credit as the loop takes them. */
@@ -43,8 +43,7 @@ export class Stream extends Flow {
   protected advanced(): void {
     if (this.given - this.credited < Credit.Step) return;
     this.credited = this.given;
-    this.batch.member?.notify(this.batch, Notice.Credit);
-    this.desk.scheduler.listen();
+    this.desk.scheduler.credit(this.batch);
   }
 
   protected closeSource(): undefined {}

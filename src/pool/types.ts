@@ -59,9 +59,9 @@ export interface MapOptions<V = unknown> extends WaitOptions, JobOptions {
 export interface PoolStats {
   /** Workers that are running or starting. */
   workers: number;
-  /** Jobs that have not started, up to `capacity`. */
+  /** Jobs that wait for a worker, up to `capacity`. */
   queued: number;
-  /** Jobs that have started and not ended. */
+  /** Jobs that a worker has taken up, and that have not ended. */
   running: number;
   /** Jobs whose handler has returned or thrown. */
   completed: number;

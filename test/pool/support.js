@@ -43,11 +43,11 @@ export async function collect(iterable) {
 }
 
 /** A case that gets a pool on `worker.js`, with the ledger of its jobs and the errors that it reports. */
-export function withPool({ extra, ...options }, body) {
+export function withPool({ extra, source = WORKER, ...options }, body) {
   return async () => {
     const ledger = createLedger(20_000);
     const reported = [];
-    const pool = createPool(WORKER, {
+    const pool = createPool(source, {
       size: 1,
       data: { ledger, extra },
       onError: (error) => reported.push(error),

@@ -54,6 +54,7 @@ servePool({
   refuse() {
     throw Object.assign(new TypeError('outer', { cause: new Error('inner') }), { code: 'E_MINE' });
   },
+  parse: (text) => JSON.parse(text),
   unsendable: () => ({ callback() {} }),
 
   poll(id, { signal }) {
@@ -97,6 +98,9 @@ servePool({
     } finally {
       mark(ends, id);
     }
+  },
+  *parseEach(texts) {
+    for (const text of texts) yield JSON.parse(text);
   },
   *letters(text) {
     yield* text;

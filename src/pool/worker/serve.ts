@@ -242,14 +242,20 @@ class Servant {
   }
 
   /** Gives up a stream's room until its reader has caught up, since the reader may be making calls. */
-  private pause(assignment: Assignment): Promise<void> {
+  private async pause(assignment: Assignment): Promise<void> {
+    this.outbox.tell(Say.Pauses, assignment.id);
     this.room.leave();
-    return new Promise((resolve) => {
+    await new Promise<void>((resolve) => {
       assignment.resume = () => {
         assignment.resume = undefined;
         resolve(assignment.reason === undefined ? this.room.enter() : this.room.barge());
       };
     });
+    this.poll();
+    if (assignment.reason !== undefined) return;
+    this.outbox.tell(Say.Begins, assignment.id);
+    // Either this sees a cancellation, or the pool sees that the stream is running.
+    this.poll();
   }
 
   /** Waits for the next notice, and for more while any job is running. */

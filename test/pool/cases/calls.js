@@ -131,4 +131,20 @@ export const calls = {
     await assert.rejects(pool.call('echo', 1, { timeout: -1 }), /timeout/);
     await assert.rejects(pool.call('echo', 1, { transfer: 1 }), /transfer/);
   }),
+
+  'a producer that awaits ready keeps every worker busy, however small the queue': withPool(
+    { size: 2, capacity: 1 },
+    async ({ pool, open, started }) => {
+      for (const gate of range(4)) {
+        const calls = [];
+        for (const id of [2 * gate, 2 * gate + 1]) {
+          await pool.ready({ timeout: 10_000 });
+          calls.push(pool.call('job', { id, block: gate }));
+        }
+        await Promise.all([started(2 * gate), started(2 * gate + 1)]);
+        open(gate);
+        await Promise.all(calls);
+      }
+    },
+  ),
 };

@@ -1,6 +1,7 @@
 import assert from 'node:assert/strict';
 import { getEventListeners } from 'node:events';
-import { collect, failureOf, range, until, withPool } from '../support.js';
+import { Worker } from 'node:worker_threads';
+import { collect, failureOf, range, until, WORKER, withPool } from '../support.js';
 
 export const cancelling = {
   'a job that has not started never runs, wherever it waits': withPool(
@@ -97,6 +98,70 @@ export const cancelling = {
     assert.equal(await pool.call('double', 1), 2);
     assert.equal(pool.stats().restarts, 0);
   }),
+
+  async 'killAfter lets no other job start on a worker that is about to end'() {
+    // The test decides when the termination takes effect.
+    let terminate;
+    const source = (options) => {
+      const worker = new Worker(WORKER, options);
+      const real = worker.terminate.bind(worker);
+      if (terminate === undefined) {
+        terminate = null;
+        worker.terminate = () => {
+          terminate = real;
+        };
+      }
+      return worker;
+    };
+    await withPool({ source, size: 2 }, async ({ pool, warm, open, started, starts }) => {
+      await warm();
+      const controller = new AbortController();
+      const options = { signal: controller.signal, killAfter: 0 };
+      const late = failureOf(pool.call('job', { id: 0, block: 0 }, options));
+      await started(0);
+      const behind = pool.call('job', { id: 1, block: 1 }).catch((error) => error);
+      controller.abort();
+      await late;
+      await until(() => terminate || pool.stats().restarts > 0);
+      open(0);
+      await started(1);
+      await terminate?.();
+      open(1);
+      assert.deepEqual([await behind, starts[1]], [1, 1]);
+    })();
+  },
+
+  'killAfter spares the job that a cancelled stream was waiting behind': withPool(
+    { killAfter: 0 },
+    async ({ pool, open, started, ended, starts }) => {
+      const stream = pool.stream('count', { id: 0 });
+      await stream.next();
+      await until(() => starts[0] === 64);
+      const other = pool.call('job', { id: 1, wait: 0 }).catch((error) => error);
+      await started(1);
+      for (let i = 0; i < 40; i++) await stream.next();
+      await stream.return();
+      // Timers fire in order, so the pool's has by the time that this one does.
+      await new Promise((resolve) => setTimeout(resolve, 1));
+      open(0);
+      assert.equal(await other, 1);
+      await ended(0);
+    },
+  ),
+
+  'killAfter ends a stream that hangs after a pause': withPool(
+    { killAfter: 0 },
+    async ({ pool, started, starts }) => {
+      const stream = pool.stream('count', { id: 0, to: 70, last: { id: 1, block: 0 } });
+      await stream.next();
+      await until(() => starts[0] === 64);
+      await pool.call('echo');
+      for (let i = 0; i < 40; i++) await stream.next();
+      await started(1);
+      await stream.return();
+      assert.deepEqual([await pool.call('double', 1), pool.stats().restarts], [2, 1]);
+    },
+  ),
 
   'no listener outlives its call or its loop': withPool({}, async ({ pool }) => {
     const { signal } = new AbortController();

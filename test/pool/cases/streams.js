@@ -50,4 +50,23 @@ export const streams = {
       range(10, () => ({ values: range(500) })),
     );
   }),
+
+  'a long job goes to an idle worker, and not to one with a paused stream': withPool(
+    { size: 2 },
+    async ({ pool, open, started, starts }) => {
+      const loaded = range(2, (i) => pool.call('job', { id: 2 + i, block: 1 }));
+      await Promise.all([started(2), started(3)]);
+      open(1);
+      await Promise.all(loaded);
+      const stream = pool.stream('count', { id: 0, to: 200 });
+      await stream.next();
+      await until(() => starts[0] === 64 && pool.stats().running === 1);
+      const long = pool.call('isAborted', { id: 1, wait: 0 });
+      await started(1);
+      const rest = collect(stream);
+      await until(() => starts[0] === 200);
+      open(0);
+      assert.deepEqual([await long, (await rest).values.length], [false, 199]);
+    },
+  ),
 };

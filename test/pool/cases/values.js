@@ -80,4 +80,17 @@ export const values = {
       );
     },
   ),
+
+  // A worker has a larger stack than the main thread, so it can send what that cannot read.
+  'a result that is nested too deeply fails no other job': withPool({}, async ({ pool }) => {
+    for (const depth of [5000, 8000, 12_000]) {
+      const text = '['.repeat(depth) + ']'.repeat(depth);
+      const called = await pool.call('parse', text).catch((error) => error);
+      const { values, error } = await collect(pool.stream('parseEach', ['1', text]));
+      assert.equal(values[0], 1);
+      for (const outcome of [called, error ?? values[1]])
+        assert.ok(Array.isArray(outcome) || /^(De|En)codeError$/.test(outcome.name));
+      assert.equal(await pool.call('double', 1), 2);
+    }
+  }),
 };
