@@ -1,5 +1,5 @@
 // Masks the e-mail addresses in NDJSON, on all cores and in order. Read pipeline.ts first.
-import { createReadStream, statSync } from 'node:fs';
+import { createReadStream, fstatSync, statSync } from 'node:fs';
 import { resolve } from 'node:path';
 import type { Writable } from 'node:stream';
 import { parseArgs } from 'node:util';
@@ -67,18 +67,20 @@ async function main(): Promise<void> {
     return;
   }
   const path = file === '-' ? undefined : pathOf(file);
-  const source = path === undefined ? undefined : statSync(path);
-  if (source?.isDirectory()) throw new Error(`${file} is a folder`);
+  const source = path === undefined ? fstatSync(0) : statSync(path);
+  if (source.isDirectory()) throw new Error(`${file} is a folder`);
   if (out === undefined) return maskFile(path, process.stdout);
   const old = statSync(out, { throwIfNoEntry: false });
-  if (old?.isFile() && old.dev === source?.dev && old.ino === source.ino) {
+  if (old?.isFile() && old.dev === source.dev && old.ino === source.ino) {
     throw new Error('OUT is FILE itself, whose bad lines would be lost: choose another name');
   }
   await replaceFile(out, (stream) => maskFile(path, stream));
 }
 
 // Exiting, and not being killed, removes a partial file.
-process.on('SIGINT', () => process.exit(130)).on('SIGTERM', () => process.exit(143));
+for (const [signal, number] of Object.entries({ SIGHUP: 1, SIGINT: 2, SIGTERM: 15 })) {
+  process.on(signal, () => process.exit(128 + number));
+}
 
 main().catch((error) => {
   // As in `| head`: nobody wants the rest.

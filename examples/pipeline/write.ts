@@ -1,4 +1,3 @@
-import { once } from 'node:events';
 import { createWriteStream, openSync, realpathSync, renameSync, rmSync, statSync } from 'node:fs';
 import type { Writable } from 'node:stream';
 import { finished } from 'node:stream/promises';
@@ -7,10 +6,12 @@ import { finished } from 'node:stream/promises';
 export class LineWriter {
   count = 0;
   #text = '';
+  #written: Promise<void> | undefined;
+  #error: Error | null | undefined;
   readonly #stream: Writable;
 
   constructor(stream: Writable) {
-    // The next write meets the error.
+    // Each write's callback keeps the error, since standard output forgets it.
     this.#stream = stream.on('error', () => {});
   }
 
@@ -21,19 +22,25 @@ export class LineWriter {
     if (this.#text === '') setImmediate(() => this.#send());
     this.count++;
     this.#text += `${line}\n`;
-    return this.#text.length > 65_536 || this.#stream.writableNeedDrain || this.#stream.errored
-      ? this.flush()
-      : undefined;
+    if (this.#text.length > 65_536) this.#send();
+    return this.#error || this.#stream.writableNeedDrain ? this.flush() : undefined;
   };
 
+  /** Waits until every line is written. Throws if any could not be. */
   async flush(): Promise<void> {
     this.#send();
-    if (this.#stream.errored) throw this.#stream.errored;
-    if (this.#stream.writableNeedDrain) await once(this.#stream, 'drain');
+    await this.#written;
+    if (this.#error) throw this.#error;
   }
 
   #send(): void {
-    if (this.#text !== '') this.#stream.write(this.#text);
+    if (this.#text === '') return;
+    this.#written = new Promise((resolve) => {
+      this.#stream.write(this.#text, (error) => {
+        this.#error ??= error;
+        resolve();
+      });
+    });
     this.#text = '';
   }
 }

@@ -1,7 +1,7 @@
 import { spawn, spawnSync } from 'node:child_process';
 import { scryptSync } from 'node:crypto';
 import { once } from 'node:events';
-import { readdirSync, readFileSync } from 'node:fs';
+import { closeSync, existsSync, openSync, readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, onTestFinished, test } from 'vitest';
 import { maskLine } from '../../build/examples/pipeline/mask.js';
@@ -85,14 +85,49 @@ test.each([
   expect(stderr).toMatch(message);
 });
 
-test('so does one that is interrupted', async () => {
+test.each([
+  ['SIGHUP', 129],
+  ['SIGINT', 130],
+])('so does one that gets %s', async (signal, status) => {
   const cwd = folderWith({ out: 'old' });
   const child = spawn(process.execPath, [PIPELINE, '-', '-o', 'out'], { cwd });
   onTestFinished(() => child.kill());
   child.stdin.write(TEXT);
   await until(() => Object.values(contentsOf(cwd)).includes(MASKED));
-  child.kill('SIGINT');
-  expect([(await once(child, 'exit'))[0], contentsOf(cwd)]).toEqual([130, { out: 'old' }]);
+  child.kill(signal);
+  expect([(await once(child, 'exit'))[0], contentsOf(cwd)]).toEqual([status, { out: 'old' }]);
+});
+
+/** Runs the pipeline with the file at `path` as its standard input (0) or output (1). */
+function redirected(cwd, which, path, ...args) {
+  const fd = openSync(path, 'r+');
+  onTestFinished(() => closeSync(fd));
+  const stdio = ['pipe', 'pipe', 'pipe'].with(which, fd);
+  return spawnSync(process.execPath, [PIPELINE, ...args], { cwd, stdio, encoding: 'utf8' });
+}
+
+test('OUT may not be the file on standard input', () => {
+  const cwd = folderWith({ out: `${TEXT}bad` });
+  const { status } = redirected(cwd, 0, join(cwd, 'out'), '-', '-o', 'out');
+  expect([status, contentsOf(cwd)]).toEqual([2, { out: `${TEXT}bad` }]);
+});
+
+test.runIf(existsSync('/dev/full'))('a full disk behind standard output fails the run', () => {
+  const { status, stderr } = redirected(folderWith({ input: TEXT }), 1, '/dev/full', 'input');
+  expect([status, stderr]).toEqual([2, expect.stringContaining('ENOSPC')]);
+});
+
+test('it ends quietly when its reader has gone, though its input goes on', async () => {
+  const child = spawn(process.execPath, [PIPELINE, '-']);
+  const feeding = setInterval(() => child.stdin.write(TEXT), 10);
+  onTestFinished(() => {
+    clearInterval(feeding);
+    child.kill();
+  });
+  child.stdin.on('error', () => {});
+  await once(child.stdout, 'data');
+  child.stdout.destroy();
+  expect((await once(child, 'exit'))[0]).toBe(0);
 });
 
 test('with no file it compares itself with Piscina and one thread', () => {
