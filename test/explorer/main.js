@@ -1,6 +1,7 @@
 // npm run explore -- [FILTER] [--bound N] [--no-kills] [--replay SCHEDULE]
 //
-// The bound counts preemptions and the kill together. It is 2 for two threads, and 1 for three.
+// The bound counts preemptions and the kill together. It is 2 for two threads, and 1 for three,
+// unless a scenario says otherwise.
 
 import { parseArgs } from 'node:util';
 import { describeFailure, startExplorer } from './explorer.js';
@@ -22,7 +23,8 @@ if (names.length === 0) throw new Error(`No scenario matches "${filter}"`);
 
 const explorer = await startExplorer(import.meta.resolve('ringway'));
 for (const name of names) {
-  const bound = Number(values.bound ?? (scenarios[name].threads.length === 2 ? 2 : 1));
+  const { threads, bound: usual = threads.length === 2 ? 2 : 1 } = scenarios[name];
+  const bound = Number(values.bound ?? usual);
   const started = performance.now();
   const { runs, kills, failure } = values.replay
     ? await replay(name, JSON.parse(values.replay))

@@ -236,6 +236,8 @@ export const scenarios = {
     ),
     spared: 1,
     runsOn: true,
+    // Its threads give way so often for nothing that 2 takes too long.
+    bound: 1,
   },
   'mpsc clone in a nested worker': {
     ...scenario(
