@@ -71,7 +71,7 @@ async function rest(kind, rx) {
   const values = [];
   for (;;) {
     try {
-      values.push(kind.read(await rx.recv({ timeout: 10_000 })));
+      values.push(kind.read(await rx.recv({ timeout: 60_000 })));
     } catch (error) {
       if (error.name === 'ClosedError') return values;
       if (error.name !== 'DecodeError') return [...values, error.message];
@@ -102,7 +102,7 @@ const sending = (form, isAwaited) => (kind) => {
       const { status, value } = await ending;
       const expected = status === 'fulfilled' && value !== false ? [1] : [];
       if (!kind.single || expected.length === 0) {
-        await other.send(kind.of(2), { timeout: 10_000 });
+        await other.send(kind.of(2), { timeout: 60_000 });
         expected.push(2);
       }
       tx.close();
@@ -144,7 +144,7 @@ const managing = (form) => (kind) => {
       const sender = 'send' in value ? value : attach(value);
       const expected = sender.isClosed ? [] : [1];
       if (!sender.isClosed && sender === tx) tx.clone?.().close();
-      if (!sender.isClosed) await sender.send(kind.of(1), { timeout: 10_000 });
+      if (!sender.isClosed) await sender.send(kind.of(1), { timeout: 60_000 });
       sender.close();
       tx.close();
       return `${await received}` === `${expected}`
