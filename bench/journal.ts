@@ -14,6 +14,7 @@ import { cpus, tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { spsc } from 'ringway';
 import { countRecords, type RecordOptions, record, replay } from 'ringway/journal';
+import type { Trade } from './harness/payloads.js';
 
 const count = Number(process.argv[2] ?? 1_000_000);
 if (!Number.isSafeInteger(count) || count < 1) {
@@ -24,15 +25,6 @@ const RATE_RUNS = 3;
 const TIME_RUNS = 15;
 const SYMBOLS = ['AAAAAAAA', 'BBBBBBBB', 'CCCCCCCC', 'DDDDDDDD'];
 const MIB = 1024 * 1024;
-
-interface Trade {
-  id: number;
-  ts: number;
-  price: number;
-  qty: number;
-  side: boolean;
-  sym: string;
-}
 
 /** A file, and how many records it has. */
 interface Journal {

@@ -10,7 +10,7 @@ export interface Payload<T> {
   digest(message: T): number;
 }
 
-interface Trade {
+export interface Trade {
   id: number;
   ts: number;
   price: number;

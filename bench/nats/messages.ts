@@ -1,12 +1,7 @@
+import type { Trade } from '../harness/payloads.js';
+
 /** The message of every case: about 100 bytes of JSON. */
-export interface Trade {
-  id: number;
-  ts: number;
-  price: number;
-  qty: number;
-  side: boolean;
-  sym: string;
-}
+export type { Trade };
 
 const SYMBOLS = ['AAAAAAAA', 'BBBBBBBB', 'CCCCCCCC', 'DDDDDDDD'];
 
