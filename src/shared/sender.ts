@@ -103,6 +103,7 @@ export abstract class SharedSender<T> extends BaseSender<T> implements Sleeper {
 
   /** What `push` does when there is no room for `size` bytes. */
   protected whenFull(size: number): boolean {
+    if (this.seat.isSealed) throw this.seat.closedError();
     this.refusedSize = size;
     if (!this.channel.spec.drops) return false;
     this.channel.countDrop(Header.Dropped);

@@ -35,7 +35,7 @@ export abstract class CursorSender<T> extends SharedSender<T> {
   }
 
   override get isFull(): boolean {
-    return !this.hasRoom(1);
+    return !this.hasRoom(1) && !this.isDeserted;
   }
 
   override raiseFlag(gate: Gate): void {
@@ -80,11 +80,16 @@ export abstract class CursorSender<T> extends SharedSender<T> {
       head = this.slowestHead();
       this.backoff.report(distance(before, head));
     }
-    this.limit = (head + this.capacity * Cursor.Step) | 0;
+    // A last receiver that has just left has not made room.
+    this.limit = this.isDeserted ? this.tail : (head + this.capacity * Cursor.Step) | 0;
   }
 
   /** Is told of each head that a look finds. */
   protected sawHead(_head: number): void {}
+
+  private get isDeserted(): boolean {
+    return this.seat.held[Side.Receiver].length === 0;
+  }
 
   private slowestHead(): number {
     const { seat, words, tail } = this;

@@ -1,5 +1,5 @@
-import { mpsc } from 'ringway';
-import { equal, outcome } from '../support/assert.js';
+import { ClosedError, mpsc } from 'ringway';
+import { equal, outcome, rejects } from '../support/assert.js';
 import { drain } from '../support/forms.js';
 import { onlyShared, queues, shared, waiting } from '../support/kinds.js';
 import { behaviour } from '../support/suite.js';
@@ -25,6 +25,13 @@ test('a getter may send on the same handle', copying, (kind) => {
   const [tx, rx] = kind.open();
   tx.trySend(kind.of(trap('outer', () => tx.trySend(kind.of({ id: 'inner' })))));
   equal(rx.tryRecvMany(9), [kind.of({ id: 'inner' }), kind.of({ id: 'outer' })]);
+});
+
+const filling = copying.filter((kind) => waiting.includes(kind));
+
+test('a last receiver that leaves a full channel makes no room', filling, async (kind) => {
+  const [tx, rx] = kind.openFull();
+  await rejects(tx.send(trap(1, () => rx.close('gone'))), ClosedError, { cause: 'gone' });
 });
 
 const variable = shared.filter((kind) => !kind.numeric);
