@@ -5,9 +5,11 @@ import type { ContenderJob, Figures, Tally } from '../types.js';
 import { type Started, start } from './contender.js';
 import { clockCost, percentile } from './stopwatch.js';
 
-// The warm-up is long because the compiler has to share the cores with the busy threads.
-const WARM = { roundMs: 40, warmupMs: 700, iterations: 11 };
-const WARM_QUICK = { roundMs: 10, warmupMs: 250, iterations: 5 };
+// Each thread compiles its own code, on cores that the busy threads have taken. So the warm-up lasts
+// until the rounds have not become faster for `steadyMs`.
+const WARM = { roundMs: 40, steadyMs: 600, mostMs: 4000, iterations: 11 };
+const WARM_QUICK = { roundMs: 10, steadyMs: 200, mostMs: 600, iterations: 5 };
+const GAIN = 1.1;
 const PACED = { rounds: 4, seconds: 0.5 };
 const PACED_QUICK = { rounds: 2, seconds: 0.3 };
 const PERCENTILES = [50, 75, 90, 99, 99.9];
@@ -89,18 +91,20 @@ export async function paced({ contender, quick }: ContenderJob): Promise<Figures
 async function warmUp(
   { round, check }: Started,
   smallest: number,
-  { roundMs, warmupMs }: typeof WARM,
+  { roundMs, steadyMs, mostMs }: typeof WARM,
 ) {
   let count = smallest;
   let spent = 0;
+  let best = { rate: 0, at: 0 };
   let long: number[] = [];
   // One long round may be only cold code or a busy machine, so it takes three in a row.
-  while (long.length < 3 || spent < warmupMs) {
+  while (long.length < 3 || spent < Math.min(best.at + steadyMs, mostMs)) {
     const began = performance.now();
     const tally = await round(count);
     const elapsed = performance.now() - began;
     check(count, tally);
     spent += elapsed;
+    if (count / elapsed > GAIN * best.rate) best = { rate: count / elapsed, at: spent };
     long = elapsed < roundMs ? [] : [...long, elapsed];
     if (long.length === 0) count *= 2;
   }

@@ -16,7 +16,10 @@ export function nodeBuffer(): typeof Buffer | null {
   return found;
 }
 
+let util: typeof import('node:util') | undefined;
+
 /** Node's `util`, on any runtime that has it. */
-export function nodeUtil(): typeof import('node:util') | undefined {
-  return globalThis.process?.getBuiltinModule?.('node:util');
+export function nodeUtil(): typeof util {
+  util ??= globalThis.process?.getBuiltinModule?.('node:util');
+  return util;
 }

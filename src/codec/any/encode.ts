@@ -208,17 +208,49 @@ export class Encoder extends Writer {
 
   /** Writes the values of a record. If a getter changes its keys, returns what writes the rest. */
   private fields(record: object, keys: string[], depth: number): Write | undefined {
+    if (!isLittleEndian) return propertyWriter(keys, 0, false);
+    // In locals, since a store of a new string into an old object goes through the garbage collector.
+    const { joined } = this;
+    let { at } = this;
+    let { open, room } = joined;
     let i = 0;
     try {
       // Only in a `for in` does the engine read a property without looking up its key.
       for (const key in record) {
         if (i === keys.length || key !== keys[i]) break;
-        this.value((record as Record<string, unknown>)[key], depth + 1);
+        const value = (record as Record<string, unknown>)[key];
+        let word = 0;
+        if (typeof value === 'string') {
+          const { length } = value;
+          if (length < room && length < Block.Alone) {
+            room -= length;
+            open += value;
+            word = Tag.Joined | (length << 8);
+          }
+        } else if (typeof value === 'number') {
+          if ((value << 1) >> 1 === value && (value !== 0 || 1 / value > 0)) word = (value << 1) | 1;
+        } else if (typeof value === 'boolean') word = value ? Tag.True : Tag.False;
+        else if (value === null) word = Tag.Null;
+        if (word !== 0) {
+          // The slack has room for a word for each key.
+          this.i32[at >> 2] = word;
+          at += 4;
+        } else {
+          this.moveTo(at);
+          joined.open = open;
+          joined.room = room;
+          this.value(value, depth + 1);
+          ({ at } = this);
+          ({ open, room } = joined);
+        }
         i++;
       }
     } catch (thrown) {
       throw underKey(thrown, keys, i);
     }
+    this.moveTo(at);
+    joined.open = open;
+    joined.room = room;
     return i < keys.length ? propertyWriter(keys, i, false) : undefined;
   }
 
