@@ -14,7 +14,7 @@ import { type BlockOptions, EMPTY, type WaitOptions } from './types.js';
  * exactly once. Its outcome is written down in the step in which an operation takes effect or fails,
  * and the rest, which can be repeated, follows in `finish`.
  */
-export abstract class Wait {
+export class Wait {
   isOver = false;
   hasFailed = false;
   /** The result or the error, and the operation that it concerns, unless that is the whole call. */
@@ -202,8 +202,6 @@ export class AsyncWait<R> extends Wait {
   }
 }
 
-class BlockingWait extends Wait {}
-
 function timedOut(timeout: number): TimeoutError {
   return new TimeoutError(`The call timed out after ${timeout} ms`);
 }
@@ -219,7 +217,7 @@ export function waitSync<R>(
   options: BlockOptions | undefined,
   instead: string,
 ): R {
-  const wait = new BlockingWait([operation]);
+  const wait = new Wait([operation]);
   const timeout = options?.timeout ?? Infinity;
   wait.start();
   try {

@@ -59,12 +59,13 @@ export function grow(buffer: SharedArrayBuffer, bytes: number): void {
 const MAX_WEIGHT = 1 << 25;
 
 /**
- * Something for the owner of `bytes` of shared memory to keep, which takes no memory itself. V8 does
- * not count shared memory, so a thread with a quiet heap would never collect its spent channels.
+ * Something for the owner of shared memory to keep as that grows, which takes no memory itself. V8 does
+ * not count shared memory, so a thread with a quiet heap would never collect its spent channels. One
+ * channel's weights stay under the 64 MiB at which V8 starts a full collection.
  */
-export function weightOf(bytes: number): unknown {
-  const length = Math.min(bytes, MAX_WEIGHT);
-  return isLinux() ? new ArrayBuffer(length, { maxByteLength: length }) : undefined;
+export function weightOf(fromBytes: number, toBytes: number): unknown {
+  const length = Math.min(toBytes, MAX_WEIGHT) - fromBytes;
+  return isLinux() && length > 0 ? new ArrayBuffer(length, { maxByteLength: length }) : undefined;
 }
 
 function noRoom(bytes: number, cause: unknown): RangeError {

@@ -39,7 +39,7 @@ export class SharedChannel<T = unknown> {
   readonly wire: Wire<T>;
   readonly lines: Lines;
   /** What keeps the garbage collector informed of the spill. */
-  weight: unknown = undefined;
+  private readonly weights: unknown[] = [];
   /** The view that reaches furthest into the spill, and its length. */
   private widest: Memory;
   private extent: number;
@@ -63,8 +63,8 @@ export class SharedChannel<T = unknown> {
     this.words = this.memory.i32;
     this.wire = wire.table?.open(this.memory, 4 * offsets.table) ?? wire;
     this.body = offsets.body;
-    const lines = newLines(spec.wait);
-    this.lines = id === undefined ? lines : joinThread(id, this, lines);
+    this.lines =
+      id === undefined ? newLines(spec.wait) : joinThread(id, this, () => newLines(spec.wait));
   }
 
   /** Fills in the header of a new channel, for those who have only its memory to go by. */
@@ -80,7 +80,7 @@ export class SharedChannel<T = unknown> {
       // Only a worker from `spawn` can have what it made revoked.
       if (isSpawned())
         for (const side of [Side.Sender, Side.Receiver]) this.startPulse(side, Ticket.Maker);
-      joinThread(this.id, this, this.lines);
+      joinThread(this.id, this, () => this.lines);
     }
     return this.id;
   }
@@ -175,7 +175,7 @@ export class SharedChannel<T = unknown> {
       buffer.maxByteLength,
     );
     grow(buffer, extent);
-    this.weight = weightOf(extent);
+    this.weights.push(weightOf(this.weights.length === 0 ? 0 : this.extent, extent));
     this.widest = new Memory(buffer, extent);
     this.extent = extent;
     return this.widest;

@@ -105,11 +105,19 @@ function warm(shape: Shape, input: Reader): void {
   }
 }
 
-function readRecord(input: Reader, { keys, reads }: Shape, at: number, depth: number): object {
+function readRecord(input: Reader, shape: Shape, at: number, depth: number): object {
+  const { keys } = shape;
+  shape.blank ??= blankOf(keys);
   const record = input.keep(at, {});
-  const add = reads === 0 ? adderFor(keys.length) : setOwn;
-  for (let i = 0; i < keys.length; i++) add(record, keys[i], readValue(input, depth + 1));
+  for (let i = 0; i < keys.length; i++) setOwn(record, keys[i], readValue(input, depth + 1));
   return record;
+}
+
+/** An object that keeps the hidden class of these keys alive, so that assigning them finds it. */
+function blankOf(keys: readonly string[]): object {
+  const blank = {};
+  if (adderFor(keys.length) === defineOwn) for (const key of keys) defineOwn(blank, key, null);
+  return blank;
 }
 
 function readProperties(input: Reader, object: object, count: number, depth: number): object {

@@ -228,7 +228,8 @@ export class Encoder extends Writer {
             word = Tag.Joined | (length << 8);
           }
         } else if (typeof value === 'number') {
-          if ((value << 1) >> 1 === value && (value !== 0 || 1 / value > 0)) word = (value << 1) | 1;
+          if ((value << 1) >> 1 === value && (value !== 0 || 1 / value > 0))
+            word = (value << 1) | 1;
         } else if (typeof value === 'boolean') word = value ? Tag.True : Tag.False;
         else if (value === null) word = Tag.Null;
         if (word !== 0) {

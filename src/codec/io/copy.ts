@@ -41,10 +41,21 @@ const enum Pacing {
   PauseMs = 0.6,
 }
 
+// A collection frees 32 MiB of blocks at once. glibc gives that back to the system, and has every page
+// faulted in again, unless it has once freed a single block of more than half the size.
+const enum Kept {
+  Bytes = 24 << 20,
+}
+
+let allocated = 0;
 let isPaced: boolean | undefined;
 const pacing = { spare: undefined as Buffer | undefined, sinceSpare: 0, sincePause: 0 };
 
 function allocate(native: typeof Buffer, size: number): Buffer {
+  if (allocated < Kept.Bytes) {
+    allocated += size;
+    if (allocated >= Kept.Bytes && process.platform === 'linux') native.allocUnsafeSlow(Kept.Bytes);
+  }
   isPaced ??= Number.parseInt(process.versions.v8, 10) >= Pacing.FromV8 && canBlock();
   if (!isPaced) return native.allocUnsafeSlow(size);
   const began = now();

@@ -33,6 +33,8 @@ export class ByteSender<T> extends CursorSender<T> {
   private roomEnd = 0;
   private inPlace: InPlace | undefined = undefined;
   private measured = 0;
+  /** The size of the last measured message, if another like it might not fit the first ring. */
+  private crowding = 0;
 
   // The fast path again, for this class alone: see `Handle`.
   override trySend(value: T): boolean {
@@ -49,6 +51,7 @@ export class ByteSender<T> extends CursorSender<T> {
   override sendSync(value: T, options?: BlockOptions): void {
     if (options !== undefined) super.sendSync(value, options);
     else if (!this.trySend(value)) this.sendBlocking(value);
+    else if (this.crowding > 0) this.letCatchUp();
   }
 
   push(value: T): boolean {
@@ -84,6 +87,15 @@ export class ByteSender<T> extends CursorSender<T> {
     if (backlog(floor, this.start) > backlog(this.furthest, this.start)) this.furthest = floor;
   }
 
+  /** Polls, while that is cheap, until one more such message fits the first ring. The others are cold. */
+  private letCatchUp(): void {
+    const size = this.crowding;
+    this.crowding = 0;
+    for (let round = 0; this.line.spin(this, round, undefined); round++) {
+      if (!this.hasRoom(size) || this.slots.fitsFirst(this.floor, this.start, size)) return;
+    }
+  }
+
   private pushMeasured<V>(wire: Wire<V>, value: V): boolean {
     const size = wire.measure(value, this.maxMessageBytes);
     this.recheck();
@@ -97,6 +109,7 @@ export class ByteSender<T> extends CursorSender<T> {
     this.channel.write(this.seat.offset, value, address, size, wire);
     this.inPlaceLimit = this.tail;
     this.commit(size);
+    this.crowding = slots.fitsFirst(this.floor, this.start, size) ? 0 : size;
     return true;
   }
 

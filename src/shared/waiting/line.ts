@@ -113,8 +113,8 @@ export class SharedLine extends Line {
   }
 
   private readonly poll = (): void => {
-    this.wake();
     if (this.first !== null && this.polling.again(this.round++, false)) {
+      this.wake();
       defer(this.poll);
       return;
     }

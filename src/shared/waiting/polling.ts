@@ -5,7 +5,7 @@ import type { WaitPolicy } from '../spec.js';
 
 const enum Ms {
   /** What a sleep and its wake-up cost. A poll that succeeds sooner has cost nothing extra. */
-  Sleep = 0.02,
+  Sleep = 0.035,
   /** What each wait adds to the savings. */
   Allowance = 0.0015,
   /** Savings that pay for a poll which outlasts the other thread's waking, so that both stay up. */

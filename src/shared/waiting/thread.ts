@@ -15,9 +15,9 @@ export function newLines(policy: WaitPolicy): Lines {
   return [new SharedLine(policy), new SharedLine(policy)];
 }
 
-/** Returns this thread's lines for channel `id`, which are `lines` if `view` is its first view. */
-export function joinThread(id: string, view: object, lines: Lines): Lines {
-  const entry = joined.get(id) ?? { lines, views: 0 };
+/** Returns this thread's lines for channel `id`, which come from `first` if `view` is its first view. */
+export function joinThread(id: string, view: object, first: () => Lines): Lines {
+  const entry = joined.get(id) ?? { lines: first(), views: 0 };
   entry.views++;
   joined.set(id, entry);
   collected.register(view, id, view);

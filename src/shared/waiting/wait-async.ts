@@ -38,12 +38,17 @@ let timer: ReturnType<typeof setInterval> | undefined;
 
 export function keepAlive(sleeper: object): void {
   timer ??= startInterval(() => {}, MAX_DELAY_MS);
+  timer.ref?.();
   sleepers.add(sleeper);
 }
 
 export function letExit(sleeper: object): void {
   sleepers.delete(sleeper);
   if (sleepers.size > 0 || timer === undefined) return;
-  stopInterval(timer);
-  timer = undefined;
+  // Making a timer for each sleep would cost as much as the rest of it.
+  if (timer.unref !== undefined) timer.unref();
+  else {
+    stopInterval(timer);
+    timer = undefined;
+  }
 }
