@@ -25,12 +25,12 @@ export abstract class LocalChannel {
   isSealed = false;
   senderClosure: Closure = undefined;
   receiverClosure: Closure = undefined;
-  readonly sendLine = new Line();
   closureLine: Line | undefined = undefined;
 
   constructor(
     readonly topology: string,
     readonly capacity: number,
+    readonly sendLine = new Line(),
   ) {}
 
   /** How many messages the senders see waiting. */

@@ -1,4 +1,5 @@
 import { holdingWakes, Line } from '../core/line.js';
+import type { Operation } from '../core/operation.js';
 import { type EMPTY, isEmpty, type Overflow } from '../core/types.js';
 import { LocalChannel, LocalReceiver, LocalSender } from './channel.js';
 import { Ring } from './ring.js';
@@ -6,10 +7,22 @@ import { Ring } from './ring.js';
 /** The size of ring that an unbounded channel keeps after a burst. */
 const UNBOUNDED_KEEP = 1024;
 
+/** A line whose operations must be woken, which the ring's short cut would not do. */
+class QueueLine extends Line {
+  constructor(private readonly ring: Ring<unknown>) {
+    super();
+  }
+
+  override add(operation: Operation): void {
+    this.ring.closeShortCut();
+    super.add(operation);
+  }
+}
+
 /** One queue that all receivers take from: `spsc`, `mpsc`, `mpmc` and `oneshot`. */
 export class Queue<T> extends LocalChannel {
   readonly ring: Ring<T>;
-  readonly receiveLine = new Line();
+  readonly receiveLine: Line;
   dropped = 0;
 
   constructor(
@@ -17,8 +30,10 @@ export class Queue<T> extends LocalChannel {
     capacity: number,
     private readonly overflow: Overflow = 'wait',
   ) {
-    super(topology, capacity);
-    this.ring = new Ring(capacity === Infinity ? UNBOUNDED_KEEP : capacity);
+    const ring = new Ring<T>(capacity === Infinity ? UNBOUNDED_KEEP : capacity);
+    super(topology, capacity, new QueueLine(ring));
+    this.ring = ring;
+    this.receiveLine = new QueueLine(ring);
   }
 
   get length(): number {
@@ -31,6 +46,17 @@ export class Queue<T> extends LocalChannel {
 
   get hasValue(): boolean {
     return this.ring.length > 0;
+  }
+
+  override seal(): void {
+    this.ring.closeShortCut();
+    super.seal();
+  }
+
+  /** Opens the ring's short cut, if nobody has to hear of what goes in and out. */
+  review(): void {
+    const isAwaited = this.sendLine.first !== null || this.receiveLine.first !== null;
+    if (!isAwaited && this.isSealed === false) this.ring.openShortCut(this.capacity);
   }
 
   /** Adds `value`, for which a receiver is waiting. */
@@ -63,15 +89,16 @@ export class Queue<T> extends LocalChannel {
 }
 
 export class QueueSender<T> extends LocalSender<T, Queue<T>> {
+  private readonly ring = this.channel.ring;
+
   // The fast path again, for this class alone: see `Handle`.
   override trySend(value: T): boolean {
-    const { channel } = this;
-    const isClear = this.refusal === undefined && this.line.first === null && !isEmpty(value);
-    if (!isClear || channel.isSealed === true || channel.ring.length >= channel.capacity) {
+    const { ring } = this;
+    if (this.refusal !== undefined || ring.length >= ring.putBelow || isEmpty(value)) {
+      this.channel.review();
       return this.trySendInFull(value);
     }
-    if (channel.receiveLine.first === null) channel.ring.push(value);
-    else channel.putWaking(value);
+    ring.put(value);
     return true;
   }
 
@@ -93,6 +120,7 @@ export class CloneableQueueSender<T> extends QueueSender<T> {
 }
 
 export class QueueReceiver<T> extends LocalReceiver<T, Queue<T>> {
+  private readonly ring = this.channel.ring;
   private readonly droppedBefore: number;
 
   constructor(channel: Queue<T>) {
@@ -110,11 +138,10 @@ export class QueueReceiver<T> extends LocalReceiver<T, Queue<T>> {
 
   // The fast path again, for this class alone: see `Handle`.
   override tryRecv(): T | typeof EMPTY {
-    const { channel } = this;
-    if (this.refusal !== undefined || this.line.first !== null || channel.ring.length === 0) {
-      return this.tryRecvInFull();
-    }
-    return channel.takeFrom(channel.ring);
+    const { ring } = this;
+    if (this.refusal === undefined && ring.length > ring.takeAbove) return ring.take();
+    this.channel.review();
+    return this.tryRecvInFull();
   }
 
   pop(): T | typeof EMPTY {

@@ -11,25 +11,46 @@ export class Ring<T> {
   private items = emptySlots<T>(2);
   private mask = 1;
   /** The array is halved by a `shift` from this `length`. */
-  private shrinkAt = -1;
+  private shrinkAt = 0;
+  /** While a short cut is open, `put` is all that a send takes below one length, and `take` above the other. */
+  putBelow = 0;
+  takeAbove = MAX_LENGTH;
 
   /** The array never shrinks below `keep` places, so traffic within that allocates nothing. */
   constructor(private readonly keep: number) {}
 
   push(value: T): void {
     if (this.length > this.mask) this.grow();
+    this.put(value);
+  }
+
+  put(value: T): void {
     this.items[(this.head + this.length++) & this.mask] = value;
   }
 
   /** The ring must not be empty. */
   shift(): T {
     if (this.length === this.shrinkAt) this.resize(this.items.length / 2);
+    return this.take();
+  }
+
+  take(): T {
     const { head, items } = this;
     const value = items[head] as T;
     items[head] = undefined;
     this.head = (head + 1) & this.mask;
     this.length--;
     return value;
+  }
+
+  openShortCut(capacity: number): void {
+    this.putBelow = Math.min(capacity, this.mask + 1) | 0;
+    this.takeAbove = this.shrinkAt;
+  }
+
+  closeShortCut(): void {
+    this.putBelow = 0;
+    this.takeAbove = MAX_LENGTH;
   }
 
   clear(): void {
@@ -50,11 +71,12 @@ export class Ring<T> {
 
   private resize(size: number, length = this.length): void {
     const items = emptySlots<T>(size);
+    this.closeShortCut();
     for (let i = 0; i < length; i++) items[i] = this.items[(this.head + i) & this.mask];
     this.length = length;
     this.items = items;
     this.head = 0;
     this.mask = size - 1;
-    this.shrinkAt = size / 2 >= this.keep ? (size >> 2) + 1 : -1;
+    this.shrinkAt = size / 2 >= this.keep ? (size >> 2) + 1 : 0;
   }
 }

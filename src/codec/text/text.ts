@@ -80,10 +80,13 @@ function encodeByLoop(text: string, bytes: Uint8Array, start: number): number {
   return at - start;
 }
 
+/** On a string that the engine stores as Latin-1, this answers without looking. */
+const REPLACEMENT = /\ufffd/;
+
 /** Reads the text from `start` to `end`. Throws on bytes that are not text. */
 export function decodeText(bytes: Uint8Array, start: number, end: number): string {
   const text = (converter ?? findConverter()).decode.call(bytes, start, end);
-  return text.includes('\ufffd') ? decodeByLoop(bytes, start, end) : text;
+  return REPLACEMENT.test(text) ? decodeByLoop(bytes, start, end) : text;
 }
 
 function decodeByLoop(bytes: Uint8Array, start: number, end: number): string {
