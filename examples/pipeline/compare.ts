@@ -1,6 +1,6 @@
 // What runs when no file is given: the same sample on ringway, on Piscina and in one thread.
 import { createHash } from 'node:crypto';
-import { appendFileSync, createReadStream, mkdtempSync, rmSync, statSync } from 'node:fs';
+import { appendFileSync, mkdtempSync, rmSync, statSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { availableParallelism, tmpdir } from 'node:os';
 import { join } from 'node:path';
@@ -8,7 +8,7 @@ import { Piscina } from 'piscina';
 import { maskLine } from './mask.js';
 import { maskLines } from './pipeline.js';
 import { maskOnPiscina } from './piscina.js';
-import { readLines } from './read.js';
+import { openFile, readLines } from './read.js';
 
 const SAMPLE = '@octokit/webhooks-examples';
 const COPIES = 50;
@@ -53,7 +53,7 @@ export async function compare(): Promise<string> {
   for (const [name, way] of Object.entries(WAYS)) {
     const hash = createHash('sha1');
     const began = performance.now();
-    await way(readLines(createReadStream(path)), (line) => void hash.update(line));
+    await way(readLines(openFile(path)), (line) => void hash.update(line));
     const seconds = (performance.now() - began) / 1000;
     digests.add(hash.digest('hex'));
     const against =

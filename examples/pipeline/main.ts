@@ -1,10 +1,10 @@
 // Masks the e-mail addresses in NDJSON, on all cores and in order. Read pipeline.ts first.
-import { createReadStream, fstatSync, statSync } from 'node:fs';
+import { fstatSync, statSync } from 'node:fs';
 import { resolve } from 'node:path';
 import type { Writable } from 'node:stream';
 import { parseArgs } from 'node:util';
 import { maskLines } from './pipeline.js';
-import { readLines } from './read.js';
+import { openFile, readLines } from './read.js';
 import { LineWriter, replaceFile } from './write.js';
 
 const USAGE = `Usage: npm run pipeline -- [FILE] [-o OUT]
@@ -25,7 +25,7 @@ function tell(text: string, passing = false): void {
 }
 
 async function maskFile(path: string | undefined, output: Writable): Promise<void> {
-  const input = path === undefined ? process.stdin : createReadStream(path);
+  const input = path === undefined ? process.stdin : openFile(path);
   const size = path === undefined ? 0 : statSync(path).size;
   const writer = new LineWriter(output);
   let bad = 0;

@@ -1,7 +1,11 @@
 import { isUtf8 } from 'node:buffer';
+import { createReadStream } from 'node:fs';
 
 /** Stands for a line that is not UTF-8. No valid bytes decode to it, and `maskLine` refuses it. */
 const INVALID = '\ud800';
+
+/** Reads in large chunks, since the pool sends what it has whenever its source has to wait. */
+export const openFile = (path: string) => createReadStream(path, { highWaterMark: 1 << 19 });
 
 /** The lines of UTF-8 or UTF-16 text, without their ends or a byte-order mark. */
 export async function* readLines(input: AsyncIterable<Buffer>): AsyncGenerator<string> {

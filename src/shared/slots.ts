@@ -125,16 +125,19 @@ export class Slots {
 
   /** Warms the `count` free slots from `position` on. */
   warmSlots(position: number, count: number): void {
-    const { slotBytes } = this;
+    const { slotBytes, first, mask } = this;
+    const { u8 } = this.memory;
     for (let i = 0; i < count; i += Warm.LineBytes / slotBytes) {
-      this.memory.u8[this.at(position + i) * slotBytes] = 0;
+      u8[(first + ((position + i) & mask)) * slotBytes] = 0;
     }
   }
 
   /** Warms free bytes after those in use, from `floor` to `end`. */
   warmBytes(floor: number, end: number): void {
-    const free = Math.min(this.byteMask + 1 - backlog(floor, end), Warm.Bytes);
-    for (let i = 0; i < free; i += Warm.LineBytes) this.memory.u8[this.address(end + i)] = 0;
+    const { firstByte, byteMask } = this;
+    const { u8 } = this.memory;
+    const free = Math.min(byteMask + 1 - backlog(floor, end), Warm.Bytes);
+    for (let i = 0; i < free; i += Warm.LineBytes) u8[firstByte + ((end + i) & byteMask)] = 0;
   }
 
   /** How many bytes from `start` on are free in the first ring, in one piece and within budget. */

@@ -125,8 +125,9 @@ export class ByteSender<T> extends CursorSender<T> {
 
   private startStretch(): void {
     const { slots, start, tail } = this;
-    // A channel that is used once should touch no more than it has to.
-    if (this.measured >= InPlaceFrom.Messages) {
+    // A channel that is used once should touch no more than it has to, and a large message gains nothing.
+    const isSmall = ((start - this.stretchEnd) | 0) < Warm.Bytes / 4;
+    if (isSmall && this.measured >= InPlaceFrom.Messages) {
       slots.warmBytes(this.floor, start);
       slots.warmSlots(tail >> Cursor.Shift, Math.min(this.free, Warm.Ends));
     }
