@@ -189,7 +189,8 @@ export class AsyncWait<R> extends Wait {
   protected override deliver(): void {
     const { onResult } = this;
     if (onResult === undefined) return;
-    this.timer?.clear();
+    // On an empty stack: Node loses count of a timer if it overflows while clearing it.
+    if (this.timer !== undefined) defer(this.timer.clear.bind(this.timer));
     if (this.signal !== undefined) unwatchAbort(this.signal, this);
     try {
       settle(onResult, this.result());

@@ -1,5 +1,6 @@
 // A channel's messages name their shapes by numbers in its table. Nothing about that may show.
 
+import { execFileSync } from 'node:child_process';
 import { once } from 'node:events';
 import { Worker } from 'node:worker_threads';
 import { attach, codec, EMPTY, mpmc, mpsc, revoke, spmc, spsc, topic, watch } from 'ringway';
@@ -107,4 +108,34 @@ test('senders that race to add shapes, and are killed at any point, damage none'
       assertSame(rx.recvSync(), documentOf(i >> 4));
     }
   }
+});
+
+test('a record is the same before and after its shape gets a builder', () => {
+  const [tx, rx] = spsc.shared(1);
+  const text = 'too long for the code of small messages';
+  const keys = ['__proto__', 'constructor', '"]};', '\u2028', '7', ''];
+  for (const key of keys) {
+    const value = Object.fromEntries([
+      ['text', text],
+      [key, { [key]: text }],
+    ]);
+    for (let i = 0; i < 1500; i++) {
+      tx.sendSync(value);
+      assertSame(rx.recvSync(), value);
+    }
+  }
+});
+
+test('a wide record arrives with a hidden class, after a collection too', () => {
+  const program = `
+    import { spsc } from 'ringway';
+    const [tx, rx] = spsc.shared(1);
+    // With another prototype, so that the sender's object keeps no class of the receiver's alive.
+    const value = Object.create({});
+    for (let i = 0; i < 40; i++) value['key' + i] = i;
+    const isFast = () => tx.trySend(value) && %HasFastProperties(rx.tryRecv());
+    console.log(Array.from({ length: 12 }, () => [isFast(), gc(), gc()][0]).every(Boolean));`;
+  const flags = ['--expose-gc', '--allow-natives-syntax', '--retain-maps-for-n-gc=0'];
+  const printed = execFileSync(process.execPath, [...flags, '--input-type=module', '-e', program]);
+  expect(`${printed}`.trim()).toBe('true');
 });

@@ -1,6 +1,7 @@
 // Makes every form of call at every depth near the stack's limit, on the kinds of channel whose names
 // match the argument. Prints what went wrong, and how many calls overflowed and how many did not.
 
+import { writeSync } from 'node:fs';
 import { attach, EMPTY, select, sendTo, trySelect } from 'ringway';
 import { all } from '../conformance/support/kinds.js';
 
@@ -190,4 +191,9 @@ for (const [heights, words] of [COLD, WARM, WARM, WARM].map((each, i) => [each, 
     }
   }
 }
-console.log(JSON.stringify({ ...report, wrong: [...report.wrong] }));
+const endedAt = performance.now();
+process.on('exit', () => {
+  if (performance.now() - endedAt > 30_000)
+    report.wrong.add('a spent timeout kept the process alive');
+  writeSync(1, JSON.stringify({ ...report, wrong: [...report.wrong] }));
+});

@@ -19,8 +19,8 @@ import type { Shape } from './shape.js';
 export const enum Compiled {
   /** Compiled code has large frames, so from this depth on the plain code takes over. */
   Depth = 32,
-  /** The values after which a shape gets a builder, which is small and soon pays for itself. */
-  Builder = 256,
+  /** The values after which a shape gets a builder, which by then has paid for being compiled. */
+  Builder = 2048,
   /** The uses after which it gets a writer and a reader, which take long to optimise. */
   Uses = 1 << 21,
   /** Small messages in a row that do as much. Such code saves nearly their whole cost. */

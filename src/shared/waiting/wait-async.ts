@@ -1,3 +1,4 @@
+import { defer } from '../../core/stack.js';
 import { MAX_DELAY_MS } from '../../core/timer.js';
 import type { Gate } from './gate.js';
 
@@ -43,7 +44,12 @@ export function keepAlive(sleeper: object): void {
 }
 
 export function letExit(sleeper: object): void {
+  // On an empty stack: Node loses count of a timer if it overflows while letting go of it.
+  if (sleepers.has(sleeper)) defer(rest);
   sleepers.delete(sleeper);
+}
+
+function rest(): void {
   if (sleepers.size > 0 || timer === undefined) return;
   // Making a timer for each sleep would cost as much as the rest of it.
   if (timer.unref !== undefined) timer.unref();
