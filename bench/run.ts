@@ -37,7 +37,7 @@ const OPTIONS = {
 } as const;
 
 /** Keeps a run with no arguments under five minutes on a slow machine. */
-const DEFAULT_COLD_SECONDS = 7;
+const DEFAULT_COLD_SECONDS = 5;
 
 interface Chosen {
   cases: Case[];

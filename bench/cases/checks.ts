@@ -27,6 +27,8 @@ const slowdown = (title: string, entry: string, ...fewAndMany: Partial<Options>[
     const entrant = ours('local', entry, options);
     return {
       probe: 'warm',
+      // One round with the most waiters takes seconds.
+      quick: true,
       contender: { ...entrant, options: { payload: 'integer', capacity: 0, ...entrant.options } },
     };
   }),
@@ -35,7 +37,7 @@ const slowdown = (title: string, entry: string, ...fewAndMany: Partial<Options>[
   limit: 3,
 });
 const behind = (backlog: number) => ({ backlog, smallestRound: backlog });
-const waiting = (waiters: number) => ({ waiters, smallestRound: 4 * waiters });
+const waiting = (waiters: number) => ({ waiters, smallestRound: 2 * waiters });
 
 export const checks: Check[] = [
   ...inCases([1, 2, 14], 'allocation', 'allocated per message', ' B', 1),

@@ -59,7 +59,7 @@ export async function measureCheck(
 ): Promise<CheckResult> {
   const { jobs, value, ...heading } = check;
   const parts = await launch(
-    jobs.map((job) => ({ ...job, quick, all })),
+    jobs.map((job) => ({ quick, all, ...job })),
     node,
   );
   const failure = parts.find(({ failed }) => failed);

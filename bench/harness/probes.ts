@@ -7,7 +7,7 @@ import { clockCost, percentile } from './stopwatch.js';
 
 // Each thread compiles its own code, on cores that the busy threads have taken. So the warm-up lasts
 // until the rounds have not become faster for `steadyMs`.
-const WARM = { roundMs: 40, steadyMs: 600, mostMs: 4000, iterations: 11 };
+const WARM = { roundMs: 40, steadyMs: 600, mostMs: 3000, iterations: 11 };
 const WARM_QUICK = { roundMs: 10, steadyMs: 200, mostMs: 600, iterations: 5 };
 const GAIN = 1.1;
 const PACED = { rounds: 4, seconds: 0.5 };

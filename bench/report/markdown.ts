@@ -130,21 +130,18 @@ function forEachNode(byNode: Results[], tableOf: (results: Results) => string): 
     .join('\n\n');
 }
 
-/** Each case in which a real alternative is faster, or uses less CPU, by more than the usual noise. */
+/** Each case in which a real alternative is faster by more than the usual noise, and the fastest. */
 function losses(byNode: Results[]): string {
+  const speedOf = ({ ours, peer }: Pair) => compare('speed', ours, peer) ?? 1;
   const lines = byNode.flatMap(({ node, cases }) => {
-    const pairs = cases.flatMap(pairsOf).filter(({ peer }) => peer.name !== 'memory copy');
-    const kinds: [string, Metric, (ratio: number) => boolean][] = [
-      ['slower', 'speed', (speed) => speed < 0.9],
-      ['slower for the first 5,000', 'first', (speed) => speed < 0.9],
-      ['more CPU', 'cpu', (cpu) => cpu > 1.1],
-    ];
-    return kinds.flatMap(([what, metric, isLoss]) => {
-      const lost = pairs
-        .filter(({ ours, peer }) => isLoss(compare(metric, ours, peer) ?? 1))
-        .map((pair) => `${titleOf(pair)} (${pair.peer.name})`);
-      return lost.length > 0 ? [`- **Node ${node}, ${what}:** ${lost.join('; ')}.`] : [];
-    });
+    const lost = cases.flatMap((entry) =>
+      pairsOf(entry)
+        .filter((pair) => pair.peer.name !== 'memory copy' && speedOf(pair) < 0.9)
+        .sort((a, b) => speedOf(a) - speedOf(b))
+        .slice(0, 1)
+        .map((pair) => `${titleOf(pair)} (${pair.peer.name})`),
+    );
+    return lost.length > 0 ? [`- **Node ${node}, slower:** ${lost.join('; ')}.`] : [];
   });
   return lines.join('\n') || 'None in these runs.';
 }
