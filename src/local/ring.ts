@@ -12,7 +12,7 @@ export class Ring<T> {
   private mask = 1;
   /** The array is halved by a `shift` from this `length`. */
   private shrinkAt = 0;
-  /** While a short cut is open, `put` is all that a send takes below one length, and `take` above the other. */
+  /** The short cut: a send needs only `put` below one length, and a receive only `take` above the other. */
   putBelow = 0;
   takeAbove = MAX_LENGTH;
 

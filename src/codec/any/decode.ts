@@ -113,7 +113,7 @@ function readRecord(input: Reader, shape: Shape, at: number, depth: number): obj
   return record;
 }
 
-/** An object that keeps the hidden class of these keys alive, so that assigning them finds it. */
+/** Makes the hidden class for many `keys`, so that assigning them finds it. */
 function blankOf(keys: readonly string[]): object {
   const blank = {};
   if (adderFor(keys.length) === defineOwn) for (const key of keys) defineOwn(blank, key, null);

@@ -25,7 +25,7 @@ export class Shape {
   /** How many of the latest writes, and reads, were in small messages. */
   smallWrites = 0;
   smallReads = 0;
-  /** What the decoder keeps for the engine's sake. */
+  /** An object that keeps the hidden class of a wide record alive. */
   blank: object | undefined = undefined;
   /** The code that it has earned. */
   write: WriteRecord | undefined = undefined;

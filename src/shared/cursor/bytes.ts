@@ -49,9 +49,9 @@ export class ByteSender<T> extends CursorSender<T> {
   }
 
   override sendSync(value: T, options?: BlockOptions): void {
+    if (this.crowding > 0 && options === undefined) this.letCatchUp();
     if (options !== undefined) super.sendSync(value, options);
     else if (!this.trySend(value)) this.sendBlocking(value);
-    else if (this.crowding > 0) this.letCatchUp();
   }
 
   push(value: T): boolean {
@@ -90,9 +90,13 @@ export class ByteSender<T> extends CursorSender<T> {
   /** Polls, while that is cheap, until one more such message fits the first ring. The others are cold. */
   private letCatchUp(): void {
     const size = this.crowding;
+    const { wait, drops } = this.channel.spec;
     this.crowding = 0;
-    for (let round = 0; this.line.spin(this, round, undefined); round++) {
-      if (!this.hasRoom(size) || this.slots.fitsFirst(this.floor, this.start, size)) return;
+    // There is room, so only the policy that counts the cost of polling may do it.
+    if (wait !== 'adaptive' || drops || this.refusal !== undefined) return;
+    for (let round = 0; this.hasRoom(size) && this.floor !== this.start; round++) {
+      if (this.slots.fitsFirst(this.floor, this.start, size)) return;
+      if (!this.line.spin(this, round, undefined)) return;
     }
   }
 
@@ -108,8 +112,8 @@ export class ByteSender<T> extends CursorSender<T> {
     const address = slots.place(this.tail >> Cursor.Shift, this.floor, this.start, size);
     this.channel.write(this.seat.offset, value, address, size, wire);
     this.inPlaceLimit = this.tail;
+    this.crowding = slots.fitsFirst(this.floor, this.start, 2 * size) ? 0 : size;
     this.commit(size);
-    this.crowding = slots.fitsFirst(this.floor, this.start, size) ? 0 : size;
     return true;
   }
 
