@@ -1,4 +1,4 @@
-// How the journal and the NATS bridges drive a codec that may be the user's own.
+// How the router, the journal and the NATS bridges drive a codec that may be the user's own.
 import { ChannelError, type Codec, EncodeError } from '../index.js';
 import { checkType } from './check.js';
 
@@ -15,6 +15,17 @@ export function sizeOf(value: unknown, codec: Codec<unknown>): number {
   const size = codec.size(value);
   if (Number.isInteger(size) && size >= 0) return size;
   throw new EncodeError(`the codec's size must return a count of bytes, not ${size}`);
+}
+
+/** `value` in bytes of its own. Throws only a `ChannelError`. */
+export function bytesOf(value: unknown, codec: Codec<unknown>): Uint8Array {
+  try {
+    const bytes = new Uint8Array(sizeOf(value, codec));
+    codec.write(value, bytes);
+    return bytes;
+  } catch (cause) {
+    throw encodeError(cause);
+  }
 }
 
 /** The error to report for what a codec threw while it encoded. */

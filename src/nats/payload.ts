@@ -1,15 +1,13 @@
-import { encodeError, sizeOf, textOf } from '../bus/encoding.js';
+import { bytesOf, encodeError, textOf } from '../bus/encoding.js';
 import { type Codec, DecodeError } from '../index.js';
 import { decodeJson, encodeJson } from './json.js';
 import { quote } from './subject.js';
 
 /** The payload for `value`: JSON, unless there is a `codec`. Throws only a `ChannelError`. */
 export function encode(value: unknown, codec: Codec<unknown> | undefined): Uint8Array {
+  if (codec !== undefined) return bytesOf(value, codec);
   try {
-    if (codec === undefined) return encodeJson(value);
-    const bytes = new Uint8Array(sizeOf(value, codec));
-    codec.write(value, bytes);
-    return bytes;
+    return encodeJson(value);
   } catch (cause) {
     throw encodeError(cause);
   }

@@ -1,6 +1,5 @@
 import { type Codec, reviveCodec } from '../../index.js';
 import { checkType, quote } from '../check.js';
-import { encodeError, sizeOf } from '../encoding.js';
 import type { Route, RoutedMessage, RouterOptions } from './types.js';
 
 /** The codec that the option `codec` has for the message `name`, if any. */
@@ -29,16 +28,6 @@ export function codecsOf(
     }
   }
   return revived;
-}
-
-export function encode(value: unknown, codec: Codec<unknown>): Uint8Array {
-  try {
-    const bytes = new Uint8Array(sizeOf(value, codec));
-    codec.write(value, bytes);
-    return bytes;
-  } catch (cause) {
-    throw encodeError(cause);
-  }
 }
 
 /** The value of a message that has been copied. */

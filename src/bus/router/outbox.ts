@@ -1,8 +1,9 @@
 import type { Codec, Sender, WaitOptions } from '../../index.js';
 import { quote } from '../check.js';
+import { bytesOf } from '../encoding.js';
 import { fitsNow } from '../fits.js';
 import { Latch } from '../latch.js';
-import { encode, snapshot } from './copy.js';
+import { snapshot } from './copy.js';
 import type { RoutedMessage, RouterData } from './types.js';
 
 /** What an outbox tells the place that it is in. */
@@ -64,7 +65,7 @@ export class Outbox {
     const plain = { source: this.source, name, value };
     const codec = this.ledger.codecs.get(name);
     const encoded =
-      codec && outlets.some(isCopying) ? { ...plain, value: encode(value, codec) } : undefined;
+      codec && outlets.some(isCopying) ? { ...plain, value: bytesOf(value, codec) } : undefined;
     let slow: Promise<void>[] | undefined;
     for (const outlet of outlets) {
       if (outlet.target !== undefined) this.ledger.sent++;
