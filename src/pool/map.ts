@@ -49,6 +49,9 @@ export class Mapping extends Flow {
   private readonly transfer: MapOptions['transfer'];
   private readonly pace: Pace;
   private readonly source: Iterator<unknown> | AsyncIterator<unknown>;
+  private readonly isReceiver: boolean;
+  /** The error of the pool's stop. */
+  private refusal: unknown = undefined;
   private isReading = false;
   private isSourceClosed = false;
   /** What the loop meets after the last item. Once it is set, no more are taken. */
@@ -80,6 +83,7 @@ export class Mapping extends Flow {
     this.transfer = transfer;
     this.pace = desk.scheduler.paceOf(name);
     this.source = open(source);
+    this.isReceiver = 'tryRecv' in Object(source);
   }
 
   resolve(entry: unknown, index: number): void {
@@ -100,7 +104,10 @@ export class Mapping extends Flow {
   }
 
   refuse(error: unknown): void {
-    this.takeNoMore(failure(error));
+    this.refusal = error;
+    // A receiver's read can be called off. It may have a message already, so `pump` ends the map.
+    if (this.isReading && this.isReceiver) this.source.return?.();
+    else this.takeNoMore(failure(error));
     this.flush();
   }
 
@@ -144,6 +151,9 @@ export class Mapping extends Flow {
           this.isReading = true;
           step = await step;
           this.isReading = false;
+          if (this.refusal !== undefined) {
+            throw Object.assign(this.refusal as Error, { unsent: step.done ? [] : [step.value] });
+          }
         }
         if (step.done) {
           this.isSourceClosed = true;

@@ -128,6 +128,9 @@ export interface Pool<H> extends Server {
   ready(options?: WaitOptions): Promise<void>;
   /** What the pool is doing now. */
   stats(): PoolStats;
-  /** Refuses new jobs, finishes those that it has, ends the workers, and gives `done`. */
+  /**
+   * Refuses new jobs, finishes those that it has, ends the workers, and gives `done`. A `map` that is
+   * cut short throws a `ClosedError`, whose `unsent` has any message that it took and could not run.
+   */
   stop(): Promise<void>;
 }

@@ -1,5 +1,5 @@
 import assert from 'node:assert/strict';
-import { ClosedError, mpsc, spsc } from 'ringway';
+import { ClosedError, mpmc, mpsc, spsc } from 'ringway';
 import { group } from 'ringway/bus';
 import { collect, failureOf, range, withPool } from '../support.js';
 
@@ -34,6 +34,37 @@ export const ending = {
       const { values, error } = await collect(results);
       assert.deepEqual([0, ...values], range(taken));
       assert.ok(error instanceof ClosedError);
+    },
+  ),
+
+  "stop calls off a map's read, so that a later message stays for other receivers": withPool(
+    {},
+    async ({ pool, started, open }) => {
+      const [tx, rx] = mpmc.bounded(4);
+      tx.trySend({ id: 0, block: 0 });
+      const results = collect(pool.map('job', rx.clone()));
+      await started(0);
+      const stopped = pool.stop();
+      tx.trySend({ id: 1 });
+      open(0);
+      const { values, error } = await results;
+      assert.ok(error instanceof ClosedError);
+      assert.deepEqual([values, rx.tryRecvMany(4)], [[0], [{ id: 1 }]]);
+      await stopped;
+    },
+  ),
+
+  'a message that was on its way to a map at the stop is in unsent': withPool(
+    {},
+    async ({ pool }) => {
+      const [tx, rx] = mpsc.bounded(4);
+      const results = collect(pool.map('echo', rx));
+      tx.trySend('late');
+      const stopped = pool.stop();
+      const { values, error } = await results;
+      assert.ok(error instanceof ClosedError);
+      assert.deepEqual([values, error.unsent], [[], ['late']]);
+      await stopped;
     },
   ),
 
