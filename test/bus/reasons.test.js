@@ -158,3 +158,21 @@ test.each([
     { const it = connect(spsc.shared(1)[0], rx); setTimeout(() => replies.close('died')); ${use} }`);
   expect(['no start', 'died'].map((text) => stderr.split(text).length - 1)).toEqual([times, times]);
 });
+
+test('a failure is printed if callers have had only the reason of a cancellation', async () => {
+  const { stderr } = await script(`
+    import { mpsc } from 'ringway';
+    import { actor, createRouter } from 'ringway/bus';
+    const it = actor({ x() {} }, { stopped: () => Promise.reject('no flush') });
+    await it.call('x');
+    it.cancel('enough');
+    await it.call('x').catch(() => {});
+
+    const [tap, traffic] = mpsc.bounded(1);
+    traffic.close('no tap');
+    const router = createRouter({ h: { x() {} } }, { input: { x: ['h'] } }, { tap });
+    router.send('x');
+    router.cancel('enough');
+    await router.send('x').catch(() => {});`);
+  expect(['no flush', 'no tap'].filter((text) => !stderr.includes(text))).toEqual([]);
+});

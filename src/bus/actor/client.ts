@@ -141,8 +141,8 @@ export class Client extends Stoppable {
 
   private ended(closure = this.closure): ClosedError {
     const cause = closure?.cause;
-    // Whoever gets this error has the failure.
-    this.isFailureKnown ||= closure !== undefined;
+    // Whoever gets this error has the failure, unless its cause is the reason of a cancellation.
+    this.isFailureKnown ||= closure !== undefined && !this.isCancelled;
     const detail = cause instanceof Error ? `: ${cause.message}` : '';
     return new ClosedError(`${quote(this.name)} has stopped${detail}`, closure);
   }

@@ -228,7 +228,7 @@ class Switchboard extends Stoppable {
   }
 
   private ended(): ClosedError {
-    this.isFailureKnown ||= this.closure !== undefined;
+    this.isFailureKnown ||= this.closure !== undefined && !this.isCancelled;
     return new ClosedError(`${quote(this.name)} has stopped`, this.closure);
   }
 }
