@@ -83,7 +83,7 @@ class Restarter<M extends Member> extends TaskGroup implements Supervisor<M> {
         const release = limit({ timeout }, resolve);
         onAbort(signal, () => resolve(release()));
       });
-      if (!signal.aborted) this.launch();
+      if (!signal.aborted && this.enlist === undefined) this.launch();
     };
     this.task(`${this.name}.restart`, restart, { onStop: 'cancel' });
     this.report(error, this.name);

@@ -86,6 +86,21 @@ test('a service that ends, or fails while it stops, is not restarted', async () 
   expect([ending, stopping].map(({ mock }) => mock.calls.length)).toEqual([1, 1]);
 });
 
+test('a restart that falls due while later members stop does not happen', async () => {
+  vi.useFakeTimers({ toFake: ['setTimeout', 'clearTimeout', 'performance'] });
+  onTestFinished(() => vi.useRealTimers());
+  const { first, onError } = errorLog();
+  const [start, hold] = [vi.fn(failing), gate()];
+  const slow = actor({}, { stopped: () => hold.promise });
+  const app = group('app', [supervise('s', start, { backoff: 10, onError }), slow]);
+  await first;
+  const stopping = app.stop();
+  await vi.advanceTimersByTimeAsync(10);
+  hold.open();
+  await stopping;
+  expect(start).toHaveBeenCalledTimes(1);
+});
+
 test('bad arguments are refused at once', () => {
   expect(() => supervise('s', failing, { restarts: -1 })).toThrow('restarts must be 0 or more');
   expect(() => supervise('s', () => Promise.resolve())).toThrow('must be a task');
