@@ -1,7 +1,7 @@
 import type { Receiver } from '../index.js';
 import { quote } from './check.js';
 import { ignore } from './report.js';
-import { onAbort } from './signal.js';
+import { isCancellation, onAbort } from './signal.js';
 
 /** Reads a receiver or an async iterable for a carrier, a merge or a dispatch, one value at a time. */
 export class Intake<T> {
@@ -38,7 +38,8 @@ export class Intake<T> {
     if (rx !== undefined && !('clone' in rx)) rx.seal();
     else {
       // Sealing would end the channel for its other receivers too.
-      this.quota = rx?.length ?? 0;
+      // A value that has just left the channel may still be on its way here.
+      this.quota = rx === undefined ? 0 : rx.length + (this.isHolding ? 0 : 1);
       this.stopIfSpent();
     }
   }
@@ -79,7 +80,7 @@ export class Intake<T> {
  * The values of `source` until `signal` is aborted, which releases it even if it is idle. It may
  * fail after that, with nobody left to await it, and `report` gets the error.
  */
-export async function* valuesOf<T>(
+async function* valuesOf<T>(
   source: AsyncIterable<T>,
   signal: AbortSignal,
   report: (error: unknown) => void,
@@ -87,7 +88,8 @@ export async function* valuesOf<T>(
   const values = iteratorOf(source);
   const reportLate = (error: unknown) => {
     const { name, code } = Object(error);
-    if (name !== 'AbortError' && code !== 'ERR_STREAM_PREMATURE_CLOSE') report(error);
+    const isRelease = name === 'AbortError' || code === 'ERR_STREAM_PREMATURE_CLOSE';
+    if (!isRelease && !isCancellation(error, signal)) report(error);
   };
   let release = ignore;
   let hasEnded = false;

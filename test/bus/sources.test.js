@@ -1,6 +1,7 @@
 import { PassThrough, Readable } from 'node:stream';
+import { mpsc } from 'ringway';
 import { actor, dispatch, group } from 'ringway/bus';
-import { describe, expect, test, vi } from 'vitest';
+import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import { gate, turn, until } from './support.js';
 
 const boom = new Error('boom');
@@ -40,6 +41,23 @@ describe.each([
       print.mockRestore();
     },
   );
+
+  test('says nothing if a channel closes under a source that it has left', async () => {
+    const [tx, rx] = mpsc.bounded(1);
+    const onError = vi.fn();
+    const print = vi.spyOn(console, 'error');
+    onTestFinished(() => print.mockRestore());
+    async function* source() {
+      for (;;) yield await rx.recv();
+    }
+    const reading = read(source(), vi.fn(), onError);
+    await turn();
+    reading.cancel();
+    await reading.done;
+    tx.close();
+    await turn();
+    expect([onError.mock.calls, print.mock.calls]).toEqual([[], []]);
+  });
 
   test('fails with its source', async () => {
     const node = new PassThrough();
