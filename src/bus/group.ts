@@ -55,6 +55,7 @@ const enum Stop {
 
 /** Starts a group of tasks. Without `members`, it waits for its first. */
 export function group(name: string, options?: GroupOptions): Group;
+/** Starts a group of tasks, with `members` as its first. */
 export function group(name: string, members?: Iterable<Member>, options?: GroupOptions): Group;
 export function group(
   name: string,
@@ -87,10 +88,13 @@ export class TaskGroup extends Job<void> implements Group, Owner {
   private readonly failures = new Failures();
   private readonly keepOpen: boolean;
   private readonly stopTogether: boolean;
+  private readonly onError: GroupOptions['onError'];
   /** Gets the failures, if they are contained. */
   private readonly contain: Report | undefined;
   /** Once it is stopping, has a new member drained as well. */
   protected enlist: ((member: Drainable) => void) | undefined = undefined;
+  /** Whether a stop of its own has begun, as against that of an outer group. */
+  private isDraining = false;
   private isSealed = false;
   private hasFinished = false;
   private hasFailed = false;
@@ -99,6 +103,7 @@ export class TaskGroup extends Job<void> implements Group, Owner {
     super(name, options);
     this.keepOpen = options?.keepOpen === true;
     this.stopTogether = options?.stopTogether === true;
+    this.onError = options?.onError;
     this.contain = options?.contain ? reporterOf(options) : undefined;
     this.running.enter();
     this.start(async (signal) => {
@@ -170,7 +175,8 @@ export class TaskGroup extends Job<void> implements Group, Owner {
   }
 
   override drain(): void {
-    if (this.enlist !== undefined) return;
+    if (this.isDraining) return;
+    this.isDraining = true;
     if (this.stopTogether) {
       this.enlist = (member) => this.drainInOrder(member);
       this.members.forEach(this.enlist);
@@ -184,8 +190,10 @@ export class TaskGroup extends Job<void> implements Group, Owner {
 
   fail(error: unknown, member: Drainable): void {
     const { name = this.name } = member;
-    if (this.contain !== undefined) {
-      this.contain(error, name);
+    // An `onStop` can outlast the group, and fail when `done` has settled.
+    const report = this.hasFinished ? reporterOf({ onError: this.onError }) : this.contain;
+    if (report !== undefined) {
+      report(error, name);
       return;
     }
     this.hasFailed = true;
@@ -207,13 +215,17 @@ export class TaskGroup extends Job<void> implements Group, Owner {
     const opened: TaskGroup[] = [];
     const enlist = (member: Drainable, owner: TaskGroup): void => {
       const isPlain = member instanceof TaskGroup && !member.stopTogether;
-      if (isPlain && member.enlist === undefined) open(member);
+      if (isPlain && !member.isDraining) open(member);
       else shutdown.add(member, owner);
     };
     const open = (group: TaskGroup): void => {
       opened.push(group);
-      group.enlist = (member) => enlist(member, group);
-      group.members.forEach(group.enlist);
+      const earlier = group.enlist;
+      group.enlist = (member) => {
+        earlier?.(member);
+        enlist(member, group);
+      };
+      for (const member of group.members) enlist(member, group);
     };
     if (only === undefined) open(this);
     else enlist(only, this);

@@ -22,8 +22,10 @@ export interface Owner {
 interface Entry {
   readonly member: Drainable;
   readonly owner: Owner;
-  isAsked: boolean;
 }
+
+/** An inner group can be stopped along with its outer one, so two shutdowns may reach a member. */
+const asked = /* @__PURE__ */ new WeakSet<Drainable>();
 
 const isRunning = ({ member, owner }: Entry) => owner.has(member);
 const isServer = ({ member }: Entry) => typeof member.stop === 'function';
@@ -37,16 +39,19 @@ const isFlow = ({ member }: Entry) => member.isBusy !== undefined;
 export class Shutdown {
   private readonly entries: Entry[] = [];
   private hasBegun = false;
+  private hasEnded = false;
 
   add(member: Drainable, owner: Owner): void {
-    const entry = { member, owner, isAsked: false };
+    const entry = { member, owner };
     this.entries.push(entry);
+    if (this.hasEnded) this.run();
     // The step that is under way may be waiting for this latecomer.
-    if (this.hasBegun && !isServer(entry) && !isFlow(entry)) ask(entry);
+    else if (this.hasBegun && !isServer(entry) && !isFlow(entry)) ask(entry);
   }
 
   async run(): Promise<void> {
     this.hasBegun = true;
+    this.hasEnded = false;
     for (let step = this.nextStep(); step.length > 0; step = this.nextStep()) {
       const tasks = step.filter((entry) => !isFlow(entry));
       if (tasks.length === 0 && step.length > 1) await quiet(step);
@@ -54,6 +59,7 @@ export class Shutdown {
       for (const entry of due) ask(entry);
       await Promise.all(due.map(({ member }) => member.done.then(ignore, ignore)));
     }
+    this.hasEnded = true;
   }
 
   private nextStep(): Entry[] {
@@ -67,8 +73,8 @@ export class Shutdown {
 
 async function ask(entry: Entry): Promise<void> {
   const { member, owner } = entry;
-  if (entry.isAsked || owner.signal.aborted || !isRunning(entry)) return;
-  entry.isAsked = true;
+  if (asked.has(member) || owner.signal.aborted || !isRunning(entry)) return;
+  asked.add(member);
   try {
     await (member.drain === undefined ? member.stop?.() : member.drain());
   } catch (error) {

@@ -1,10 +1,10 @@
-import { ClosedError, mpsc, spmc, spsc, TimeoutError } from 'ringway';
+import { ClosedError, mpmc, mpsc, spmc, spsc, TimeoutError } from 'ringway';
 import { actor, carry, connect, createRouter, dispatch, group, serve, task } from 'ringway/bus';
 import { timesOut } from 'ringway/testing';
 import { expect, test, vi } from 'vitest';
 import { random } from '../support/random.js';
 import { seedFor } from '../support/seed.js';
-import { aborted, failureOf, gate, script, turn } from './support.js';
+import { aborted, errorLog, failureOf, gate, script, turn } from './support.js';
 
 const boom = new Error('boom');
 const numbers = Array.from({ length: 50 }, (_, n) => n);
@@ -205,4 +205,59 @@ test('a stop leaves no timer to keep the process alive', async () => {
     await app.stop({ timeout: 1e7 });
     console.log('stopped');`);
   expect(stdout).toBe('stopped\n');
+});
+
+test('a message on its way to a carrier does not count against those in the channel', async () => {
+  const [[source, rx], [tx, sink]] = [mpmc.bounded(8), mpsc.unbounded()];
+  const app = group('app', [carry(rx, tx)]);
+  await turn();
+  for (const n of [1, 2, 3]) source.trySend(n);
+  await stopCleanly(app);
+  expect(await all(sink)).toEqual([1, 2, 3]);
+});
+
+test('a member can stop an inner group, and wait for it, while the outer one stops', async () => {
+  const end = gate();
+  const onStop = vi.fn(end.open);
+  const app = group('app');
+  const jobs = app.group('jobs', { keepOpen: true });
+  jobs.group('job').task('watcher', () => end.promise.then(turn), { onStop });
+  app.add(actor({}, { stopped: () => jobs.stop({ timeout: Infinity }) }));
+  await stopCleanly(app);
+  expect(onStop).toHaveBeenCalledTimes(1);
+});
+
+test('a member that two stops reach is asked once, and a latecomer keeps its turn', async () => {
+  const [end, saved] = [gate(), []];
+  const onStop = vi.fn();
+  const db = actor({ save: (n) => saved.push(n) });
+  const app = group('app', [db]);
+  const jobs = app.group('jobs');
+  jobs.task('first', () => end.promise, { onStop });
+  const stopping = [app, jobs].map(stopCleanly);
+  jobs.task('late', () => turn().then(() => db.call('save', 1)));
+  end.open();
+  await Promise.all(stopping);
+  expect([onStop.mock.calls.length, saved]).toEqual([1, [1]]);
+});
+
+test('an actor that is added just as the stop runs out of members is drained', async () => {
+  const app = group('app');
+  const stopping = stopCleanly(app);
+  const late = actor({ echo: (n) => n });
+  const call = late.call('echo', 1);
+  app.add(late);
+  await stopping;
+  expect(await call).toBe(1);
+});
+
+test('an onStop that fails after its group has ended goes to onError', async () => {
+  const { seen, onError } = errorLog();
+  const [end, cleanUp] = [gate(), gate()];
+  const app = group('app', { onError });
+  app.task('server', () => end.promise, { onStop: () => end.open() ?? cleanUp.promise });
+  await stopCleanly(app);
+  cleanUp.fail(boom);
+  await turn();
+  expect(seen).toEqual([{ error: boom, name: 'server' }]);
 });
