@@ -10,7 +10,8 @@ import { LineWriter, replaceFile } from './write.js';
 const USAGE = `Usage: npm run pipeline -- [FILE] [-o OUT]
 
 Replaces each e-mail address in FILE, which has one JSON value a line, with [email].
-Writes UTF-8 to OUT, or to standard output. A bad line is reported and left out.
+Writes UTF-8 to OUT, or to standard output. A bad line is reported and left out,
+and the exit code is then 1.
 FILE is UTF-8 or UTF-16, and "-" is standard input. With no FILE, times a sample.`;
 
 /** `npm run` starts in the package's folder, and leaves the user's own in INIT_CWD. */
