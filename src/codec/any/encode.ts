@@ -208,7 +208,7 @@ export class Encoder extends Writer {
 
   /** Writes the values of a record. If a getter changes its keys, returns what writes the rest. */
   private fields(record: object, keys: string[], depth: number): Write | undefined {
-    if (!isLittleEndian) return propertyWriter(keys, 0, false);
+    if (depth >= Compiled.Depth || !isLittleEndian) return propertyWriter(keys, 0, false);
     // In locals, since a store of a new string into an old object goes through the garbage collector.
     const { joined } = this;
     let { at } = this;

@@ -17,7 +17,7 @@ import { readShort, writeShort } from '../text/short-text.js';
 import type { Shape } from './shape.js';
 
 export const enum Compiled {
-  /** Compiled code has large frames, so from this depth on the plain code takes over. */
+  /** The fast code has large frames, so from this depth on the plain code takes over. */
   Depth = 32,
   /** The values after which a shape gets a builder, which by then has paid for being compiled. */
   Builder = 2048,
