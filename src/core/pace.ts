@@ -42,8 +42,8 @@ let isProbing = false;
 let isFresh = false;
 let runs = 0;
 let isListening = false;
-/** The results being held back, while the loop is starved. */
-let held: (() => void)[] | null = null;
+/** The results being held back, while the loop is starved: for each, `resolve`, `reject` and the value. */
+let held: unknown[] | null = null;
 
 /** Whether a result may be given now. If not, it must be given by `later`. It never throws. */
 export function mayGoOn(): boolean {
@@ -114,18 +114,25 @@ function resume(): void {
   held = null;
   isProbing = isListening = false;
   runs = pace.credit = pace.readings = 0;
-  if (results !== null) for (const release of results) release();
+  for (let i = 0; results !== null && i < results.length; i += 3) {
+    (results[i] as (value: unknown) => void)(results[i + 2]);
+  }
 }
 
 /** Calls `resolve(value)`: now, or after a turn of the event loop if that is starved. */
 export function settle<T>(resolve: (value: T) => void, value: T): void {
   if (mayGoOn()) resolve(value);
-  else hold(resolve, value);
+  else held?.push(resolve, undefined, value);
 }
 
-/** `Promise.resolve(value)`, paced like `settle`. */
+/** `Promise.resolve(value)`, paced like `settle`. The call has taken effect, so this does not fail. */
 export function resolved<T>(value: T): Promise<T> {
-  return mayGoOn() ? Promise.resolve(value) : later(value);
+  try {
+    if (!mayGoOn()) return later(value);
+  } catch {
+    // There is no stack left to hold it back with.
+  }
+  return Promise.resolve(value);
 }
 
 /** `Promise.reject(error)`, paced like `settle`. */
@@ -135,15 +142,19 @@ export function rejected(error: unknown): Promise<never> {
 
 /** `resolved(undefined)`, without an allocation. */
 export function done(): Promise<void> {
-  return mayGoOn() ? DONE : later(undefined);
+  try {
+    if (!mayGoOn()) return later(undefined);
+  } catch {
+    // As in `resolved`.
+  }
+  return DONE;
 }
 
-// These two stand apart so that the functions above, having no closure, allocate no context.
-
-function hold<T>(resolve: (value: T) => void, value: T): void {
-  held?.push(() => resolve(value));
-}
-
+/** A promise of `value` that is held back. Only for when `mayGoOn` has just said no. */
 export function later<T>(value: T): Promise<T> {
-  return new Promise((resolve) => hold(resolve, value));
+  const results = held as unknown[];
+  // A built-in, since an executor that overflowed the stack would reject the promise.
+  const promise = new Promise<T>(results.push.bind(results));
+  results[results.length] = value;
+  return promise;
 }

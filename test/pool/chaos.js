@@ -30,6 +30,7 @@ export async function playRound(below, deaths) {
   });
 
   const fates = new Map(range(deaths, () => [below(JOBS), below(HAS_HEAP_LIMIT ? 25 : 24)]));
+  const waiting = new Set();
   function jobOf(id) {
     const job = { id };
     const fate = fates.get(id);
@@ -40,6 +41,7 @@ export async function playRound(below, deaths) {
     if (twist === 0) job.fail = 'planned';
     if (twist === 1) job.result = { id, pad: PAD };
     if (twist === 2) job.wait = 0;
+    if (twist === 2) waiting.add(id);
     return job;
   }
   ledger.gates[0] = 1;
@@ -55,8 +57,10 @@ export async function playRound(below, deaths) {
     if (error.message === 'planned') return assert.equal(starts[id], 1);
     assert.equal(error.name, 'WorkerDiedError', error);
     // Only `terminate` and the heap's limit can strike between a job's claim and its first line, or its last and its reply.
+    // An async job's reply is a microtask after its last line, and a job beside it can strike there too.
+    const isExposed = concurrency > 1 && waiting.has(id);
     if (error.kind === 'exit' || error.kind === 'throw')
-      assert.deepEqual([id, starts[id], ends[id]], [id, 1, 0]);
+      assert.deepEqual([id, starts[id], isExposed ? 0 : ends[id]], [id, 1, 0]);
     blamed++;
   }
 

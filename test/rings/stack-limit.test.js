@@ -24,3 +24,25 @@ test.each(KINDS)('a call that overflows the stack leaves %s usable', (pattern) =
   expect(wrong).toEqual([]);
   expect(Math.min(overflowed, returned)).toBeGreaterThan(100);
 });
+
+test('a send near the limit succeeds when its result is the first to be held back', () => {
+  const program = `
+    import { mpsc } from 'ringway';
+    const [tx, rx] = mpsc.bounded(100);
+    const sends = [tx.send(0), tx.send(0), tx.send(0), tx.send(0)];
+    // Starves the event loop, which has results held back from here on.
+    for (const end = performance.now() + 20; performance.now() < end; );
+    let height = 0;
+    (function descend() {
+      try {
+        descend();
+      } catch {}
+      if (height++ === 100) for (let i = 0; i < 40; i++) sends.push(tx.send(1));
+    })();
+    const sent = (await Promise.allSettled(sends)).filter(({ status }) => status === 'fulfilled');
+    console.log(sent.length, rx.length);`;
+  const flags = ['--max-opt=0', '--input-type=module', '-e'];
+  const printed = execFileSync(process.execPath, [...flags, program], { encoding: 'utf8' });
+  const [sent, received] = printed.split(' ').map(Number);
+  expect([sent, received > 4]).toEqual([received, true]);
+});

@@ -144,8 +144,9 @@ class Servant {
         else outcome = handler(form === Form.Many ? (value as unknown[])[at] : value, context);
         if (isThenable(outcome)) {
           this.follow(outcome, assignment, at, context, at === from ? began : now());
-          // If it has ended already, its outcome goes out before the next job can end the worker.
-          return Promise.resolve().then(() => this.start(request, assignment, at + 1, now()));
+          // If it ends without waiting, its outcome goes out before the next job can end the worker.
+          const settled = this.ends.concurrency > 1 ? afterMicrotasks() : Promise.resolve();
+          return settled.then(() => this.start(request, assignment, at + 1, now()));
         }
       } catch (error) {
         say = Say.Threw;
@@ -310,6 +311,11 @@ const DROPPED: unique symbol = Symbol('dropped');
 /** The time for each of `count` jobs. It is never 0, and stays a small integer. */
 function nanosSince(began: number, count: number): number {
   return Math.min(((now() - began) * 1e6) / count + 1, 1e9) | 0;
+}
+
+function afterMicrotasks(): Promise<void> {
+  // A tick that is asked for in a microtask comes once there are no more.
+  return Promise.resolve().then(() => new Promise((resolve) => process.nextTick(resolve)));
 }
 
 function unlessClosed(error: unknown): void {

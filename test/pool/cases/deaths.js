@@ -91,6 +91,21 @@ export const deaths = {
     },
   ),
 
+  'an async job that never waits ends before the next can end its worker': withPool(
+    { concurrency: 3 },
+    async ({ pool, open, warm }) => {
+      await warm();
+      open(0);
+      const jobs = [
+        { id: 0, wait: 0, result: 'kept' },
+        { id: 1, die: 'exit' },
+      ];
+      const failed = [];
+      const results = pool.map('job', jobs, { onError: ({ index }) => failed.push(index) });
+      assert.deepEqual([(await collect(results)).values, failed], [['kept'], [1]]);
+    },
+  ),
+
   'a buffer that waits to move outlives the worker ahead of it': withPool(
     {},
     async ({ pool, warm }) => {
