@@ -8,6 +8,7 @@ import { random } from '../support/random.js';
 import { seedFor } from '../support/seed.js';
 import { describeFailure, startExplorer } from './explorer.js';
 import { scenarios } from './scenarios.js';
+import { KILL } from './scheduler.js';
 
 describe('a random share of the schedules', () => {
   const seed = seedFor('explorer');
@@ -20,6 +21,12 @@ describe('a random share of the schedules', () => {
   test.each(Object.keys(scenarios))('%s', async (name) => {
     const failure = await explorer.sample(name, 250, 6, random(seed));
     expect(failure && describeFailure(name, failure)).toBeUndefined();
+  });
+
+  test('a schedule gives the same run each time, though attaching takes shared words', async () => {
+    const run = () => explorer.run('mpsc revoked sender runs on', [[12, KILL]]);
+    const first = await run();
+    for (let i = 0; i < 30; i++) expect(await run()).toEqual(first);
   });
 });
 

@@ -52,9 +52,17 @@ export class Scheduler {
     return load(this.state, OUTCOME) !== Outcome.running;
   }
 
+  /** Waits until the threads before this one have begun. Setting up writes shared memory too. */
+  awaitSetUp() {
+    for (let arrived = 0; arrived < this.me; arrived = load(this.state, ARRIVED))
+      wait(this.state, ARRIVED, arrived);
+  }
+
   /** Waits for the other threads, and then for this one's first turn. */
   begin() {
-    if (add(this.state, ARRIVED, 1) === this.threads - 1) this.decide(-1, false);
+    const isLast = add(this.state, ARRIVED, 1) === this.threads - 1;
+    notify(this.state, ARRIVED);
+    if (isLast) this.decide(-1, false);
     else this.awaitTurn();
   }
 

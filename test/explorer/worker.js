@@ -113,6 +113,7 @@ parentPort.on('message', async ({ name, tokens, threads, schedule }) => {
   const scheduler = new Scheduler(workerData.state, workerData.me, threads, schedule, kill);
   const below = random(1);
   Math.random = () => below(1024) / 1024;
+  scheduler.awaitSetUp();
   if (runsOn) globalThis.WorkerGlobalScope = Object;
   const attached = tokens.map((token) => ringway.attach(token, { codec }));
   delete globalThis.WorkerGlobalScope;
