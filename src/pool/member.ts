@@ -47,8 +47,6 @@ export class Member {
   awaited = 0;
   /** How long they should take, in microseconds. */
   backlog = 0;
-  /** How much of that it has not been woken for. */
-  unannounced = 0;
   completed = 0;
   hasLoaded = false;
   /** False until it has loaded, and from when jobs are taken back until it has caught up. */
@@ -126,18 +124,7 @@ export class Member {
     this.batches.push(batch);
     this.sent += values.length;
     this.weigh(batch, values.length);
-    this.unannounced += values.length * batch.micros;
     return true;
-  }
-
-  /** Tells the worker that there are requests. Any notice that it has yet to read does as well. */
-  wake(): void {
-    this.unannounced = 0;
-    try {
-      if (this.notices.isEmpty) this.notices.trySend(Notice.Wake);
-    } catch {
-      this.leave();
-    }
   }
 
   /** Takes back the jobs that have not started, which then never will here. */
@@ -189,7 +176,6 @@ export class Member {
   dismiss(): void {
     this.leave();
     this.requests.close();
-    this.wake();
     this.worker.ref();
   }
 

@@ -4,8 +4,7 @@ import { type Codec, codec, type Receiver, type Sender } from '../index.js';
 // What joins the pool to one worker.
 //
 //   requests   pool -> worker   batches of jobs, in the order in which they are to start
-//   notices    pool -> worker   "there are requests", cancellations and credit. The worker sleeps on
-//                               this alone, and a busy handler can poll it.
+//   notices    pool -> worker   cancellations and credit, which a busy handler can poll
 //   replies    worker -> pool   each outcome, sent before the next job starts
 //   bell       workers -> pool  "there are replies". The pool sleeps on this alone.
 //   port       both ways        the values that a ring cannot take
@@ -17,8 +16,8 @@ import { type Codec, codec, type Receiver, type Sender } from '../index.js';
 // has each job, and that serves for all three cases: a job is cancelled, it is stuck behind a long
 // one, or its worker has died. After a death, a job below `turn` with no reply is one that had started.
 //
-// A reply is in shared memory once it is sent, so a death cannot lose it. Only the waking is saved
-// up, in both directions, since to wake a thread costs more than many quick jobs.
+// To wake a thread costs more than many quick jobs. So the pool sends their requests together, and a
+// worker rings once for many replies. A reply itself is never saved up, so a death cannot lose it.
 //
 // A value for the port is posted when the worker asks for it, so until then its job can be taken
 // back like any other. A result is posted before the reply that announces it.
@@ -82,11 +81,10 @@ export interface Reply {
 
 /** A notice is a request's id times `Kinds`, plus one of the others. */
 export const enum Notice {
-  Wake = 0,
-  Credit = 1,
-  Abort = 2,
-  Timeout = 3,
-  Kinds = 4,
+  Credit = 0,
+  Abort = 1,
+  Timeout = 2,
+  Kinds = 3,
 }
 
 export const enum Credit {

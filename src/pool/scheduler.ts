@@ -33,7 +33,9 @@ export class Scheduler {
   private isListening = false;
   private isDispatching = false;
   private isWatching = false;
-  private isWakingLater = false;
+  /** How many microseconds of quick jobs wait in the queue for others to go with. */
+  private gathered = 0;
+  private isDispatchDue = false;
   private ticks = 0;
 
   constructor(
@@ -71,9 +73,17 @@ export class Scheduler {
     return pace;
   }
 
+  /** A lone job or a long one is sent now. Quick ones in a busy pool go together, to share a wake-up. */
   submit(batch: Batch): void {
+    const { pace } = batch;
     this.queue.push(batch);
-    this.dispatch();
+    this.gathered += pace.micros * batch.values.length;
+    if (!this.isListening || !pace.isQuick || this.gathered >= Micros.Quick / 2) {
+      this.dispatch();
+    } else if (!this.isDispatchDue) {
+      this.isDispatchDue = true;
+      afterTurn(this.dispatchGathered);
+    }
     this.listen();
   }
 
@@ -170,10 +180,16 @@ export class Scheduler {
     return false;
   }
 
+  private readonly dispatchGathered = (): void => {
+    this.isDispatchDue = false;
+    this.step();
+  };
+
   private dispatch(): void {
     // A getter on a value that is being sent may use the pool.
     if (this.isDispatching) return;
     this.isDispatching = true;
+    this.gathered = 0;
     try {
       for (let batch = this.queue.first; batch !== undefined; batch = this.queue.first) {
         const member = this.choose(batch);
@@ -223,25 +239,9 @@ export class Scheduler {
     }
     batch.sentAt = this.ticks;
     if (!isSent) queue.restore([batch]);
-    else this.announce(member, batch);
     if (batch.owner.isOver) this.withdraw([batch]);
     if (member.load > 1 || member.isFull) this.watch();
   }
-
-  /** A lone job or a long one wakes its worker now. Quick ones in a busy pool share a wake-up. */
-  private announce(member: Member, batch: Batch): void {
-    if (!this.isListening || !batch.pace.isQuick || member.unannounced >= Micros.Quick / 2) {
-      member.wake();
-    } else if (!this.isWakingLater) {
-      this.isWakingLater = true;
-      afterTurn(this.wakeAll);
-    }
-  }
-
-  private readonly wakeAll = (): void => {
-    this.isWakingLater = false;
-    for (const member of this.members) if (member.unannounced > 0) member.wake();
-  };
 
   private watch(): void {
     if (this.isWatching) return;

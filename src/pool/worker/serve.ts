@@ -2,15 +2,17 @@ import { isThenable, quote } from '../../bus/check.js';
 import { type Handler, type Handlers, methodsOf } from '../../bus/handlers.js';
 import { Latch } from '../../bus/latch.js';
 import { ignore } from '../../bus/report.js';
-import { ClosedError, EMPTY, TimeoutError } from '../../index.js';
+import { ClosedError, EMPTY } from '../../index.js';
 import { inheritedOwn } from '../../node/inherited.js';
 import { Micros } from '../pace.js';
 import { Form, Notice, type Request, Say, type WorkerEnds } from '../protocol.js';
 import type { Fitting, PoolContext } from '../types.js';
 import { Assignment, Context } from './context.js';
 import { Outbox } from './outbox.js';
-import { now, Rest } from './rest.js';
 import { Room } from './room.js';
+
+/** The real clock, taken before a test can replace it. */
+const now = /* @__PURE__ */ performance.now.bind(performance);
 
 let isServing = false;
 
@@ -37,10 +39,7 @@ class Servant {
   private readonly assignments = new Map<number, Assignment>();
   /** Held by each job that did not end at once. */
   private readonly lasting = new Latch();
-  private readonly rest = new Rest();
-  private isListening = false;
   private isPolling = false;
-  private wake = ignore;
   /** That of the latest request. */
   private handler: Handler<PoolContext> = ignore;
 
@@ -55,6 +54,7 @@ class Servant {
   async run(): Promise<void> {
     // The rest of the worker's file runs first, and may yet fail.
     await new Promise((resolve) => setImmediate(resolve));
+    this.listen();
     this.outbox.tell(Say.Ready, 0);
     await this.serve().catch(unlessClosed);
     this.outbox.ring();
@@ -63,55 +63,25 @@ class Servant {
 
   /** Takes requests until the pool closes their channel. */
   private async serve(): Promise<void> {
-    const { outbox, rest } = this;
-    const { requests, replies } = this.ends;
+    const { outbox } = this;
+    const { requests } = this.ends;
     let rungAt = now();
     for (;;) {
-      const began = now();
-      if (began - rungAt > Micros.Quick / 1000) {
-        outbox.ring();
-        // Waiting on a channel that is ready lets timers and I/O run now and then.
-        await replies.ready();
-        rungAt = now();
-        continue;
-      }
-      const request = requests.tryRecv();
+      let began = now();
+      const isDue = began - rungAt > Micros.Quick / 1000;
+      // Awaiting a receive now and then, even one that need not wait, lets timers and I/O run.
+      let request = isDue ? EMPTY : requests.tryRecv();
       if (request === EMPTY) {
         outbox.ring();
-        if (this.lasting.count === 0 && rest.poll(requests)) continue;
-        const isAwaited = !this.block();
-        if (isAwaited) await new Promise<void>(this.sleep);
-        rungAt = now();
-        rest.ended(rungAt, isAwaited);
-        continue;
-      }
-      rest.earn();
-      if (!request.isQuick) outbox.ring();
+        request = await requests.recv();
+        began = rungAt = now();
+      } else if (!request.isQuick) outbox.ring();
       if (request.name !== undefined) this.handler = this.handlerOf(request.name);
       this.latest = new Assignment(request.id, this.poll);
       const starting = this.start(request, this.latest, 0, began);
       if (starting !== undefined) await starting;
     }
   }
-
-  /** Blocks until a notice comes, if no job is running and one is likely soon. */
-  private block(): boolean {
-    const timeout = this.rest.blockFor;
-    if (timeout <= 0 || this.isListening || this.lasting.count > 0) return false;
-    try {
-      // With no job running, a notice can only say that there are requests.
-      this.ends.notices.recvSync({ timeout });
-      return true;
-    } catch (error) {
-      if (error instanceof TimeoutError) return false;
-      throw error;
-    }
-  }
-
-  private readonly sleep = (wake: () => void): void => {
-    this.wake = wake;
-    this.listen();
-  };
 
   /** Starts the jobs of a request, from `from` on. Returns a promise only if it has to wait. */
   private start(
@@ -174,7 +144,6 @@ class Servant {
   ): Promise<void> {
     assignment.running++;
     this.lasting.enter();
-    this.listen();
     let say = Say.Returned;
     let outcome: unknown;
     try {
@@ -259,18 +228,9 @@ class Servant {
     this.poll();
   }
 
-  /** Waits for the next notice, and for more while any job is running. */
-  private listen(): void {
-    if (this.isListening) return;
-    this.isListening = true;
-    this.ends.notices.ready().then(this.onNotice, unlessClosed);
-  }
-
-  private readonly onNotice = (): void => {
-    this.isListening = false;
+  private readonly listen = (): void => {
     this.poll();
-    this.wake();
-    if (this.lasting.count > 0) this.listen();
+    this.ends.notices.ready().then(this.listen, unlessClosed);
   };
 
   private readonly poll = (): void => {
@@ -283,8 +243,7 @@ class Servant {
         const kind = notice % Notice.Kinds;
         const id = (notice - kind) / Notice.Kinds;
         const assignment = id === this.latest?.id ? this.latest : this.assignments.get(id);
-        if (kind !== Notice.Wake) assignment?.notify(kind);
-        this.wake();
+        assignment?.notify(kind);
       }
     } catch (error) {
       unlessClosed(error);
