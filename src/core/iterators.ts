@@ -94,11 +94,15 @@ export class AsyncValues<T> extends Values<T> implements AsyncIterableIterator<T
     try {
       if (this.options !== undefined) checkWait(this.options);
       const value = this.tryRecv.call(this.receiver);
-      // Not `resolved`: where V8 sees the literal, it knows that there is no `then` to look for.
-      if (!isEmpty(value)) {
-        return mayGoOn() ? Promise.resolve({ done: false, value }) : later({ done: false, value });
+      if (isEmpty(value))
+        return new NextWait(this, new Next(this.receiver, this), this.options).run();
+      // `resolved` again: where V8 sees the literal, it knows that there is no `then` to look for.
+      try {
+        if (!mayGoOn()) return later({ done: false, value });
+      } catch {
+        // There is no stack left to hold it back with.
       }
-      return new NextWait(this, new Next(this.receiver, this), this.options).run();
+      return Promise.resolve({ done: false, value });
     } catch (error) {
       return this.endAsync(error);
     }

@@ -46,3 +46,31 @@ test('a send near the limit succeeds when its result is the first to be held bac
   const [sent, received] = printed.split(' ').map(Number);
   expect([sent, received > 4]).toEqual([received, true]);
 });
+
+test('a loop near the limit keeps a message that is the first to be held back', () => {
+  const program = `
+    import { mpsc } from 'ringway';
+    const [tx, rx] = mpsc.bounded(100);
+    tx.trySendMany(Array.from({ length: 100 }, (_, i) => i));
+    const loop = rx.values({ preventClose: true });
+    const steps = [loop.next(), loop.next(), loop.next(), loop.next()];
+    for (const end = performance.now() + 20; performance.now() < end; );
+    let height = 0;
+    (function descend() {
+      try {
+        descend();
+      } catch {}
+      for (let i = 0; height === 100 && i < 40; i++) {
+        try {
+          steps.push(loop.next());
+        } catch {}
+      }
+      height++;
+    })();
+    const given = (await Promise.allSettled(steps)).filter((step) => step.value?.done === false);
+    console.log(given.length, 100 - rx.length);`;
+  const flags = ['--max-opt=0', '--input-type=module', '-e'];
+  const printed = execFileSync(process.execPath, [...flags, program], { encoding: 'utf8' });
+  const [given, taken] = printed.split(' ').map(Number);
+  expect([given, taken > 4]).toEqual([taken, true]);
+});
