@@ -56,6 +56,7 @@ class Carrier extends Flow {
   private readonly context = { signal: this.signal };
   /** The error of the send that failed, as against one from `translate`. */
   private refusal: unknown;
+  private readonly preventClose: boolean | undefined;
 
   constructor(
     private readonly rx: Receiver<unknown>,
@@ -65,14 +66,19 @@ class Carrier extends Flow {
     options: CarryOptions,
   ) {
     super(options.name ?? 'carry', new Intake(rx, ignore), options);
+    this.preventClose = options.preventClose;
     this.start(async () => {
       try {
-        await (options.preventClose ? this.moveOnly() : this.moveAndClose());
+        await (this.preventClose ? this.moveOnly() : this.moveAndClose());
       } catch (error) {
         if (options.onError !== undefined && this.isFailure(error)) this.announce(error, options);
         throw error;
       }
     });
+  }
+
+  override drain(): void {
+    this.intake.drain(this.preventClose);
   }
 
   /** With no end to pass it to, a closure with a reason, or of `tx`, is a failure. */

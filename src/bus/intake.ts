@@ -1,6 +1,7 @@
 import type { Receiver } from '../index.js';
 import { quote } from './check.js';
 import { ignore } from './report.js';
+import { sealForStop } from './seal.js';
 import { isCancellation, onAbort } from './signal.js';
 
 /** Reads a receiver or an async iterable for a carrier, a merge or a dispatch, one value at a time. */
@@ -33,15 +34,12 @@ export class Intake<T> {
   }
 
   /** Takes only the values that are already in the channel. */
-  drain(): void {
+  drain(preventClose = false): void {
     const { rx } = this;
-    if (rx !== undefined && !('clone' in rx)) rx.seal();
-    else {
-      // Sealing would end the channel for its other receivers too.
-      // A value that has just left the channel may still be on its way here.
-      this.quota = rx === undefined ? 0 : rx.length + (this.isHolding ? 0 : 1);
-      this.stopIfSpent();
-    }
+    if (rx !== undefined && sealForStop(rx, preventClose)) return;
+    // A value that has just left the channel may still be on its way here.
+    this.quota = rx === undefined ? 0 : rx.length + (this.isHolding ? 0 : 1);
+    this.stopIfSpent();
   }
 
   /**

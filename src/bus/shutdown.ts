@@ -78,8 +78,10 @@ async function ask(entry: Entry): Promise<void> {
   try {
     await (member.drain === undefined ? member.stop?.() : member.drain());
   } catch (error) {
+    const hasEnded = member.drain === undefined && !isRunning(entry);
     // A `stop` that gives `done` repeats a failure that the group has already.
-    if (member.drain !== undefined || isRunning(entry)) owner.fail(error, member);
+    const isRepeat = hasEnded && (await member.done.then(ignore, (failure) => failure === error));
+    if (isRepeat !== true) owner.fail(error, member);
   }
 }
 

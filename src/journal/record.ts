@@ -1,6 +1,7 @@
 import { setImmediate } from 'node:timers/promises';
 import { checkEnd, quote } from '../bus/check.js';
 import { ignore } from '../bus/report.js';
+import { sealForStop } from '../bus/seal.js';
 import { Job, type Task } from '../bus/task.js';
 import { ClosedError, type Receiver } from '../index.js';
 import { Appender, type SyncPolicy } from './appender.js';
@@ -104,10 +105,9 @@ class Recorder extends Job<void> implements Recording {
 
   override drain(): void {
     const { rx } = this;
-    // Sealing would end the channel for its other receivers too.
-    if (!('clone' in rx) && !this.options.preventClose) rx.seal();
+    if (sealForStop(rx, this.options.preventClose)) return;
     // A closure is read to its end, since it may have a reason. A failure is for `done` to tell.
-    else this.catchUp().then(() => rx.isClosed || this.cancel(), ignore);
+    this.catchUp().then(() => rx.isClosed || this.cancel(), ignore);
   }
 
   async flush(): Promise<number> {

@@ -1,5 +1,6 @@
 import type { NatsConnection } from '@nats-io/nats-core';
 import { type Report, reporterOf } from '../bus/report.js';
+import { sealForStop } from '../bus/seal.js';
 import { isCancellation } from '../bus/signal.js';
 import { Job } from '../bus/task.js';
 import { ClosedError, EMPTY, EncodeError, MessageTooLargeError, type Receiver } from '../index.js';
@@ -112,9 +113,8 @@ export abstract class Publisher extends Job<void> implements NatsTask {
   override drain(): void {
     const { rx } = this;
     this.isStopping = true;
-    // Sealing would end the channel for its other receivers too.
-    if (!('clone' in rx || this.options.preventClose)) rx.seal();
-    else if (!rx.isEmpty) this.takeRest();
+    if (sealForStop(rx, this.options.preventClose)) return;
+    if (!rx.isEmpty) this.takeRest();
     else if (!rx.isClosed) this.abort();
   }
 

@@ -153,6 +153,13 @@ test('a carrier leaves a channel open for its other receivers', async () => {
   expect([await all(sink), news.trySend(4)]).toEqual([['1', '2', '3'], true]);
 });
 
+test('a carrier with preventClose passes on what waits, and leaves its channel open', async () => {
+  const [[source, rx], [tx, sink]] = [mpsc.bounded(8), mpsc.unbounded()];
+  source.trySendMany([1, 2, 3]);
+  await stopCleanly(group('app', [carry(rx, tx, slowly(String), { preventClose: true })]));
+  expect([sink.tryRecvMany(8), source.trySend(4)]).toEqual([['1', '2', '3'], true]);
+});
+
 test('a merge gives its actor what is in the channel', async () => {
   const seen = [];
   const it = actor({ note: slowly((n) => seen.push(n)) }, { capacity: 1 });
@@ -194,6 +201,17 @@ test("a member of the user's own is stopped by its stop, and its failure told on
   const { promise: done, fail } = gate();
   const app = group('app', [{ done, cancel() {}, stop: () => fail(boom) ?? done }]);
   await expect(app.stop()).rejects.toBe(boom);
+});
+
+test("a member's stop that fails after its done has resolved is heard", async () => {
+  const [{ promise: done, open }, heard] = [gate(), gate()];
+  const stop = async () => {
+    open();
+    await turn();
+    throw boom;
+  };
+  await group('app', [{ done, cancel() {}, stop }], { onError: heard.open }).stop();
+  expect(await heard.promise).toBe(boom);
 });
 
 test('a stop leaves no timer to keep the process alive', async () => {
