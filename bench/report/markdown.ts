@@ -157,7 +157,10 @@ function setting(byNode: Results[]): string {
 
 /** The README's summary. */
 function headline({ node, machine, cases }: Results): string {
-  const about = (value: number) => value.toLocaleString('en-US', { maximumSignificantDigits: 2 });
+  function about(value: number) {
+    const text = value.toLocaleString('en-US', { maximumSignificantDigits: 2 });
+    return text === '1' ? '1.0' : text;
+  }
   function span(section: Section, metric: Metric) {
     const ratios = within(cases, section).flatMap(
       (entry) => compare(metric, oursIn(entry)[0], peerIn(entry)) ?? [],
