@@ -1,4 +1,4 @@
-import { afterMicrotasks, afterTurn } from './turn.js';
+import { afterMicrotasks, afterTurn, now } from './turn.js';
 
 // Promises that are always ready run as microtasks, which keep timers and I/O waiting for ever. So
 // every so often a probe goes through the event loop. If results have flowed for a time slice and it
@@ -29,9 +29,6 @@ const enum Pace {
   /** The most runs that get a slice of their own while one probe is out. */
   Runs = 64,
 }
-
-/** The real clock, taken before a test can replace it. */
-export const now: () => number = /* @__PURE__ */ performance.now.bind(performance);
 
 const DONE = /* @__PURE__ */ Promise.resolve();
 

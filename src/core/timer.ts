@@ -1,4 +1,4 @@
-import { now } from './pace.js';
+import { now } from './turn.js';
 
 /** Beyond this delay, `setTimeout` fires at once. */
 export const MAX_DELAY_MS = 0x7fffffff;

@@ -1,6 +1,8 @@
 import { defer } from './stack.js';
 
-// Ways to hear from the event loop. They are taken at load, before a test can replace them.
+// The clock, and ways to hear from the event loop. They are taken at load, before a test can replace them.
+
+export const now: () => number = /* @__PURE__ */ performance.now.bind(performance);
 
 const runtime = (globalThis as Partial<typeof globalThis>).process;
 const immediate = /* @__PURE__ */ realImmediate();

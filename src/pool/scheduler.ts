@@ -1,9 +1,10 @@
+import { afterTurn } from '../core/turn.js';
 import { type Cloneable, codec, mpsc, type Receiver, type Sender } from '../index.js';
 import { type Batch, BatchList, type Owner } from './batch.js';
 import type { Member } from './member.js';
 import { Micros, Pace } from './pace.js';
 import { Notice } from './protocol.js';
-import { afterTurn, unlessIdle } from './timer.js';
+import { unlessIdle } from './timer.js';
 
 const enum Watch {
   /** How often workers are looked at while a job waits behind another. */

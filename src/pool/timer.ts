@@ -2,9 +2,6 @@
 const start = setTimeout;
 const stop = clearTimeout;
 
-/** Calls `action` once the I/O that is ready now has been handled. */
-export const afterTurn: (action: () => void) => unknown = setImmediate;
-
 /** Calls `action` in `ms`, if the process is still alive for other reasons. Returns how to call it off. */
 export function unlessIdle(ms: number, action: () => void): () => void {
   // Beyond this delay, which is 24 days, `setTimeout` would fire at once.

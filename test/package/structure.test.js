@@ -23,13 +23,13 @@ const filesIn = (folder, ending) =>
 const partOf = (path) => path.split(sep)[0].replace(/\.[jt]s$/, '');
 const layerOf = (part) => LAYERS.findIndex((layer) => layer.includes(part));
 
-// Any entry may brand an error class of its own, and count the cores.
+// Any entry may brand an error class of its own, count the cores, and hear from the event loop.
 test('imports run one way, and the upper entries use only the public channels', () => {
   const wrong = filesIn('src', '.ts').flatMap(({ name, text }) => {
     const from = partOf(name);
     const lowest = layerOf(from) >= layerOf('bus') ? layerOf('index') : 0;
     return [...text.matchAll(/from '(\.[^']*)'/g)]
-      .filter(([, path]) => !/\/core\/(brand|cores)\.js$/.test(path))
+      .filter(([, path]) => !/\/core\/(brand|cores|turn)\.js$/.test(path))
       .map(([, path]) => partOf(relative('.', join(dirname(name), path))))
       .filter(
         (to) =>

@@ -42,12 +42,20 @@ async function opened(gate) {
   while (Atomics.load(gates, gate) === 0) await new Promise((resolve) => setTimeout(resolve, 1));
 }
 
+let hasTimerRun = false;
+
 servePool({
   job,
   echo: (value) => value,
   double: (n) => 2 * n,
   thread: () => threadId,
   extra: () => extra,
+  /** Keeps busy for a moment, and says whether the timer that an earlier call set has run. */
+  busy(setsTimer) {
+    if (setsTimer) setTimeout(() => (hasTimerRun = true));
+    for (const end = performance.now() + 0.2; performance.now() < end; );
+    return hasTimerRun;
+  },
   raise(value) {
     throw value;
   },

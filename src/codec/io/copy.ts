@@ -1,6 +1,6 @@
 // Copying long runs of bytes to and from shared memory, where Node is faster than the standard.
 import { canBlock, nap } from '../../core/idle.js';
-import { now } from '../../core/pace.js';
+import { now } from '../../core/turn.js';
 import { nodeBuffer } from '../platform.js';
 
 const enum Size {

@@ -2,6 +2,7 @@ import { isThenable, quote } from '../../bus/check.js';
 import { type Handler, type Handlers, methodsOf } from '../../bus/handlers.js';
 import { Latch } from '../../bus/latch.js';
 import { ignore } from '../../bus/report.js';
+import { afterMicrotasks, afterTurn, now } from '../../core/turn.js';
 import { ClosedError, EMPTY } from '../../index.js';
 import { inheritedOwn } from '../../node/inherited.js';
 import { Micros } from '../pace.js';
@@ -10,9 +11,6 @@ import type { Fitting, PoolContext } from '../types.js';
 import { Assignment, Context } from './context.js';
 import { Outbox } from './outbox.js';
 import { Room } from './room.js';
-
-/** The real clock, taken before a test can replace it. */
-const now = /* @__PURE__ */ performance.now.bind(performance);
 
 let isServing = false;
 
@@ -53,7 +51,7 @@ class Servant {
 
   async run(): Promise<void> {
     // The rest of the worker's file runs first, and may yet fail.
-    await new Promise((resolve) => setImmediate(resolve));
+    await new Promise<void>(afterTurn);
     this.listen();
     this.outbox.tell(Say.Ready, 0);
     await this.serve().catch(unlessClosed);
@@ -115,7 +113,8 @@ class Servant {
         if (isThenable(outcome)) {
           this.follow(outcome, assignment, at, context, at === from ? began : now());
           // If it ends without waiting, its outcome goes out before the next job can end the worker.
-          const settled = this.ends.concurrency > 1 ? afterMicrotasks() : Promise.resolve();
+          const settled =
+            this.ends.concurrency > 1 ? new Promise<void>(afterMicrotasks) : Promise.resolve();
           return settled.then(() => this.start(request, assignment, at + 1, now()));
         }
       } catch (error) {
@@ -270,11 +269,6 @@ const DROPPED: unique symbol = Symbol('dropped');
 /** The time for each of `count` jobs. It is never 0, and stays a small integer. */
 function nanosSince(began: number, count: number): number {
   return Math.min(((now() - began) * 1e6) / count + 1, 1e9) | 0;
-}
-
-function afterMicrotasks(): Promise<void> {
-  // A tick that is asked for in a microtask comes once there are no more.
-  return Promise.resolve().then(() => new Promise((resolve) => process.nextTick(resolve)));
 }
 
 function unlessClosed(error: unknown): void {

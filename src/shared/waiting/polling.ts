@@ -1,6 +1,6 @@
 import { coreCount } from '../../core/cores.js';
 import { pause } from '../../core/idle.js';
-import { now } from '../../core/pace.js';
+import { now } from '../../core/turn.js';
 import type { WaitPolicy } from '../spec.js';
 
 const enum Ms {

@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
 import { createPool } from 'ringway/pool';
-import { failureOf, range, WORKER, withPool } from '../support.js';
+import { collect, failureOf, range, WORKER, withPool } from '../support.js';
 
 export const calls = {
   'each call gets its own result': withPool({ size: 2 }, async ({ pool }) => {
@@ -145,6 +145,24 @@ export const calls = {
         open(gate);
         await Promise.all(calls);
       }
+    },
+  ),
+
+  'a worker that always has a job waiting still runs its timers': withPool({}, async ({ pool }) => {
+    const jobs = range(1000, (i) => i === 500);
+    const { values } = await collect(pool.map('busy', jobs));
+    assert.deepEqual([values[500], values.at(-1)], [false, true]);
+  }),
+
+  'quick calls that are gathered behind a running job are all sent': withPool(
+    { size: 2 },
+    async ({ pool, started, open }) => {
+      for (let i = 0; i < 2000; i++) await pool.call('echo', i);
+      const blocked = pool.call('job', { id: 0, block: 0 });
+      await started(0);
+      assert.deepEqual(await Promise.all(range(3, (i) => pool.call('echo', i))), [0, 1, 2]);
+      open(0);
+      await blocked;
     },
   ),
 };
