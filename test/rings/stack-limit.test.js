@@ -25,52 +25,41 @@ test.each(KINDS)('a call that overflows the stack leaves %s usable', (pattern) =
   expect(Math.min(overflowed, returned)).toBeGreaterThan(100);
 });
 
-test('a send near the limit succeeds when its result is the first to be held back', () => {
+/**
+ * Runs a program that defines `call` and `count`. It makes a few calls, starves the event loop so that
+ * results are held back, and makes more near the stack's limit. Gives what `count` makes of their outcomes.
+ */
+function countNearLimit(setUp) {
   const program = `
     import { mpsc } from 'ringway';
     const [tx, rx] = mpsc.bounded(100);
-    const sends = [tx.send(0), tx.send(0), tx.send(0), tx.send(0)];
-    // Starves the event loop, which has results held back from here on.
+    ${setUp}
+    const calls = [call(), call(), call(), call()];
     for (const end = performance.now() + 20; performance.now() < end; );
     let height = 0;
     (function descend() {
       try {
         descend();
       } catch {}
-      if (height++ === 100) for (let i = 0; i < 40; i++) sends.push(tx.send(1));
+      if (height++ === 100) for (let i = 0; i < 40; i++) calls.push(call());
     })();
-    const sent = (await Promise.allSettled(sends)).filter(({ status }) => status === 'fulfilled');
-    console.log(sent.length, rx.length);`;
+    console.log(JSON.stringify(count(await Promise.allSettled(calls))));`;
   const flags = ['--max-opt=0', '--input-type=module', '-e'];
-  const printed = execFileSync(process.execPath, [...flags, program], { encoding: 'utf8' });
-  const [sent, received] = printed.split(' ').map(Number);
+  return JSON.parse(execFileSync(process.execPath, [...flags, program], { encoding: 'utf8' }));
+}
+
+test('a send near the limit succeeds when its result is the first to be held back', () => {
+  const [sent, received] = countNearLimit(`
+    const call = () => tx.send(1);
+    const count = (all) => [all.filter(({ status }) => status === 'fulfilled').length, rx.length];`);
   expect([sent, received > 4]).toEqual([received, true]);
 });
 
 test('a loop near the limit keeps a message that is the first to be held back', () => {
-  const program = `
-    import { mpsc } from 'ringway';
-    const [tx, rx] = mpsc.bounded(100);
+  const [given, taken] = countNearLimit(`
     tx.trySendMany(Array.from({ length: 100 }, (_, i) => i));
     const loop = rx.values({ preventClose: true });
-    const steps = [loop.next(), loop.next(), loop.next(), loop.next()];
-    for (const end = performance.now() + 20; performance.now() < end; );
-    let height = 0;
-    (function descend() {
-      try {
-        descend();
-      } catch {}
-      for (let i = 0; height === 100 && i < 40; i++) {
-        try {
-          steps.push(loop.next());
-        } catch {}
-      }
-      height++;
-    })();
-    const given = (await Promise.allSettled(steps)).filter((step) => step.value?.done === false);
-    console.log(given.length, 100 - rx.length);`;
-  const flags = ['--max-opt=0', '--input-type=module', '-e'];
-  const printed = execFileSync(process.execPath, [...flags, program], { encoding: 'utf8' });
-  const [given, taken] = printed.split(' ').map(Number);
+    const call = () => loop.next();
+    const count = (all) => [all.filter(({ value }) => value?.done === false).length, 100 - rx.length];`);
   expect([given, taken > 4]).toEqual([taken, true]);
 });
