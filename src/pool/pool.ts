@@ -59,7 +59,7 @@ class WorkerPool extends Stoppable implements Desk {
     this.capacity = checkCount('capacity', capacity, 1);
     this.policy = policyOf(options, DEFAULT_POLICY);
     const fail = (error: unknown) => this.fail(error);
-    this.scheduler = new Scheduler(size, concurrency, () => this.progress(), fail);
+    this.scheduler = new Scheduler(concurrency, () => this.progress(), fail);
     const launch: Launch = (ends) => {
       const own = { ...ends, bell: this.scheduler.bell.clone(), concurrency };
       return detached(() => spawnCopy(source, data, own, { ...rest, transferList: [ends.port] }));

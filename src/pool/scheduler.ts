@@ -40,13 +40,13 @@ export class Scheduler {
   private ticks = 0;
 
   constructor(
-    size: number,
     private readonly concurrency: number,
     /** Hears that jobs may have started or ended. */
     private readonly onProgress: () => void,
     private readonly onFailure: (error: unknown) => void,
   ) {
-    [this.bell, this.rings] = mpsc.shared(1, { codec: codec.u8, handles: size + 2 });
+    // The most that a channel allows: on Deno, a worker that was killed keeps its place while it is busy.
+    [this.bell, this.rings] = mpsc.shared(1, { codec: codec.u8, handles: 1024 });
   }
 
   /** How many jobs wait for a worker. One that a free worker has does not: nothing tells of its start. */
