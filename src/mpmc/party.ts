@@ -243,7 +243,7 @@ export class Party<T> implements Meeting {
   }
 
   private write(offset: number, value: T, size: number): void {
-    this.channel.write(this.seat.offset, value, this.cell(offset), size, this.channel.wire);
+    this.channel.write(this.seat, value, this.cell(offset), size, this.channel.wire);
     this.words[offset + Word.Size] = size;
   }
 

@@ -76,7 +76,7 @@ export class SharedOneshotSender<T> extends SharedSender<T> {
       return false;
     }
     try {
-      this.channel.write(this.seat.offset, value, addressFor(this.channel, size), size, this.wire);
+      this.channel.write(this.seat, value, addressFor(this.channel, size), size, this.wire);
       words[body + Word.Bytes] = size;
       if (!swap(seat, writing(seat.id), State.Sent)) throw this.closedError();
       return true;

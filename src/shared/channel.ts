@@ -1,9 +1,10 @@
 import { Memory } from '../codec/io/memory.js';
 import type { Wire } from '../codec/types.js';
 import { grow, weightOf } from './buffer.js';
-import { align, GateNumber, Header, Side, Size, Ticket, wordsFor } from './layout.js';
+import { align, GateNumber, Header, Holding, Side, Size, Ticket, wordsFor } from './layout.js';
 import { isSpawned, newChannelId } from './ownership/family.js';
 import { Pulse } from './ownership/pulse.js';
+import type { Seat } from './ownership/seat.js';
 import type { Spec } from './spec.js';
 import { Gate } from './waiting/gate.js';
 import { joinThread, type Lines, leaveThread, newLines } from './waiting/thread.js';
@@ -128,15 +129,15 @@ export class SharedChannel<T = unknown> {
     }
   }
 
-  /** Writes a measured value at `address`, for the seat at offset `seat`. */
+  /** Writes a measured value at `address`. Throws if `seat` was revoked meanwhile. */
   write<V>(
-    seat: number,
+    seat: Seat,
     value: V,
     address: number,
     size: number,
     wire: Pick<Wire<V>, 'write'>,
   ): void {
-    this.writingFor = seat;
+    this.writingFor = seat.offset;
     try {
       wire.write(value, this.memoryTo(address + size), address, size);
       this.writingFor = 0;
@@ -144,6 +145,8 @@ export class SharedChannel<T = unknown> {
       this.writingFor = 0;
       throw error;
     }
+    // A worker that runs on must not fill a queue that others have emptied since its end.
+    if ((this.words[seat.offset] & Holding.Mask) === Holding.Leaving) seat.assertNotRevoked();
   }
 
   /** Whether this is running inside a codec that may have memory in hand for the seat at `seat`. */

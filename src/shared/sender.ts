@@ -68,7 +68,7 @@ export abstract class SharedSender<T> extends BaseSender<T> implements Sleeper {
   /** Throws if no send can succeed. Call it whenever the version differs. */
   protected check(): void {
     if (this.isFinished) throw this.seat.closedError();
-    this.version = this.seat.version;
+    this.version = this.seat.quietVersion;
   }
 
   /** Checks the channel and `value`, and returns its size. Read the queue's state only afterwards. */

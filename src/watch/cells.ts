@@ -89,7 +89,7 @@ export class Cells<T> {
     const cell = this.takeCell();
     const entry = this.entry(cell);
     try {
-      channel.write(this.seat.offset, value, this.address(cell), size, channel.wire);
+      channel.write(this.seat, value, this.address(cell), size, channel.wire);
       words[entry + Entry.Size] = size;
       for (;;) {
         const current = this.current();

@@ -27,6 +27,7 @@ import './cases/reentrancy.js';
 import './cases/refusals.js';
 import './cases/rendezvous.js';
 import './cases/revoke.js';
+import './cases/running-on.js';
 import './cases/same-tick.js';
 import './cases/seal.js';
 import './cases/select-threads.js';

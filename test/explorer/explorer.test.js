@@ -105,6 +105,12 @@ test.each([
     name: 'mpsc revoked sender runs on',
     problem: /was not sent|DecodeError|lost/,
   },
+  {
+    fault: 'a blocked thread that never checks whether a revoked one has stopped',
+    mutation: ['shared/waiting/line.ts', /Math\.min\(left, makeDueTries\(\)\)/, 'left'],
+    name: 'mpsc revoked sender stops late',
+    problem: /deadlock/,
+  },
 ])('catches $fault, with a schedule that replays', async ({ mutation, name, problem }) => {
   const explorer = await exploreMutant(...mutation);
   const { failure } = await explorer.exhaust(name, 1);

@@ -1,7 +1,8 @@
 // Tiny cases. `setUp` returns each thread's handles, and `threads` what each does with them.
 //
 // No kill hits the thread that is `spared`. With `runsOn`, a killed thread is revoked and goes on, as
-// on Deno. With `isNested`, it holds its handles as a worker's worker does, and the two die together.
+// on Deno. With `stopsLate`, it stops only after it has been revoked, and nobody is told, as in a browser.
+// With `isNested`, it holds its handles as a worker's worker does, and the two die together.
 
 import {
   admits,
@@ -238,6 +239,10 @@ export const scenarios = {
     runsOn: true,
     // Its threads give way so often for nothing that 2 takes too long.
     bound: 1,
+  },
+  'mpsc revoked sender stops late': {
+    ...scenario((r) => twoSenders(r.mpsc.shared(1, tight)), [send(C), send(A), drain]),
+    stopsLate: true,
   },
   'mpsc clone in a nested worker': {
     ...scenario(

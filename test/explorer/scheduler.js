@@ -16,7 +16,8 @@ const Status = { runnable: 0, asleep: 1, finished: 2 };
 const OUTCOME = 0;
 const STEP = 1;
 const ARRIVED = 2;
-const TURN = 3;
+const VICTIM_STOPPED = 3;
+const TURN = 4;
 const STATUS = TURN + MAX_THREADS;
 /** Each thread has a few places for the addresses it waits on. A notify clears them. */
 const WAITS = STATUS + MAX_THREADS;
@@ -52,6 +53,10 @@ export class Scheduler {
     return load(this.state, OUTCOME) !== Outcome.running;
   }
 
+  get hasVictimStopped() {
+    return this.state[VICTIM_STOPPED] === 1;
+  }
+
   /** Waits until the threads before this one have begun. Setting up writes shared memory too. */
   awaitSetUp() {
     for (let arrived = 0; arrived < this.me; arrived = load(this.state, ARRIVED))
@@ -85,6 +90,15 @@ export class Scheduler {
   finish() {
     this.state[STATUS + this.me] = Status.finished;
     this.yield();
+  }
+
+  /** Finishes the thread that was killed, and lets sleepers with a timeout go on. */
+  stopVictim() {
+    this.state[VICTIM_STOPPED] = 1;
+    for (let status = STATUS; status < STATUS + this.threads; status++) {
+      if (this.state[status] === Status.asleep) this.state[status] = Status.runnable;
+    }
+    this.finish();
   }
 
   /** Starts waiting on `address`. Returns a function that says whether it has been notified. */

@@ -8,9 +8,15 @@ import { Scheduler } from './scheduler.js';
 
 // A run must depend on its schedule alone. On one core the library does not spin.
 Object.defineProperty(globalThis, 'navigator', { value: { hardwareConcurrency: 1 } });
-performance.now = () => 0;
-// Nor does it come back to a revoked thread that runs on.
-globalThis.setTimeout = () => ({ unref() {} });
+// Time passes only while a thread waits to hear whether a revoked one has stopped. Timers fire after the run.
+let clock = 0;
+let hasClock = false;
+const timers = [];
+performance.now = () => clock;
+globalThis.setTimeout = (fire) => {
+  timers.push(fire);
+  return { unref() {} };
+};
 
 /** The scheduler, while a run is on. */
 let active;
@@ -43,7 +49,7 @@ for (const name of ['sub', 'and', 'xor']) delete Atomics[name];
 Atomics.notify = (array, index, count) => {
   active?.step();
   // Only the test of whether a thread still runs wakes a single waiter.
-  if (count === 1) return 1;
+  if (count === 1) return active?.hasVictimStopped ? 0 : 1;
   if (active && !active.isOver) active.notify(addressOf(array, index));
 };
 
@@ -54,10 +60,13 @@ Atomics.wait = (array, index, value, timeout) => {
   if (!active || active.isOver) throw new Error('The run is over');
   const waiting = active.register(addressOf(array, index));
   // A wait with a timeout stays runnable: choosing it before a notify is the timeout.
-  if (timeout === Infinity) while (!waiting.isNotified() && !active.isOver) active.sleep();
+  // But checks on a revoked thread, which go on for a day, pause after the second until it has stopped.
+  const isEndless = () => timeout === Infinity || (timeout > 10 && !active.hasVictimStopped);
+  if (isEndless()) while (isEndless() && !waiting.isNotified() && !active.isOver) active.sleep();
   else active.yield();
   const outcome = waiting.isNotified() ? 'ok' : 'timed-out';
   waiting.end();
+  if (hasClock && outcome === 'timed-out') clock += timeout;
   return outcome;
 };
 
@@ -98,7 +107,8 @@ function handDown(handle) {
 }
 
 parentPort.on('message', async ({ name, tokens, threads, schedule }) => {
-  const { codec, isNested, runsOn } = scenarios[name];
+  const { codec, isNested, runsOn, stopsLate } = scenarios[name];
+  [clock, hasClock] = [0, runsOn || stopsLate];
   const events = [];
   // Once a run is over, its stuck and dead threads are let go, and what they do no longer counts.
   const log = { push: (...more) => scheduler.isOver || events.push(...more) };
@@ -108,13 +118,14 @@ parentPort.on('message', async ({ name, tokens, threads, schedule }) => {
     if (!runsOn) scheduler.yield();
     for (const token of tokens) ringway.revoke(token);
     if (runsOn) scheduler.yield();
+    else if (stopsLate) scheduler.stopVictim();
     else scheduler.finish();
   };
   const scheduler = new Scheduler(workerData.state, workerData.me, threads, schedule, kill);
   const below = random(1);
   Math.random = () => below(1024) / 1024;
   scheduler.awaitSetUp();
-  if (runsOn) globalThis.WorkerGlobalScope = Object;
+  if (hasClock) globalThis.WorkerGlobalScope = Object;
   const attached = tokens.map((token) => ringway.attach(token, { codec }));
   delete globalThis.WorkerGlobalScope;
   const handles = isNested ? attached.map(handDown) : attached;
@@ -136,5 +147,6 @@ parentPort.on('message', async ({ name, tokens, threads, schedule }) => {
   active = undefined;
   // A call left stuck would be tried again in the next run.
   for (const handle of handles) handle.close();
+  while (timers.length > 0) timers.shift()();
   parentPort.postMessage(events);
 });

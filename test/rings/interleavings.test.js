@@ -78,11 +78,11 @@ test('a sender claims its slots for as long as a revoked one may be writing', ()
   const spy = vi.spyOn(wire, 'write').mockImplementation((...args) => {
     spy.mockRestore();
     // It had checked the channel just before it was revoked.
-    revoked.writer.send(wire, Uint8Array.of(1, 1, 1), 3);
+    expect(() => revoked.writer.send(wire, Uint8Array.of(1, 1, 1), 3)).toThrow(ClosedError);
     write.apply(wire, args);
   });
   tx.trySend(Uint8Array.of(2, 2));
-  expect(rx.tryRecvMany(9).map(String)).toEqual(['0', '2,2', '1,1,1']);
+  expect(rx.tryRecvMany(9).map(String)).toEqual(['0', '2,2']);
 });
 
 test('revoking again and again does not use up the ways to tell that a worker has stopped', () => {

@@ -110,7 +110,7 @@ export class ByteSender<T> extends CursorSender<T> {
       this.inPlace = this.wire.inPlace?.(this.memory, this.maxMessageBytes);
     }
     const address = slots.place(this.tail >> Cursor.Shift, this.floor, this.start, size);
-    this.channel.write(this.seat.offset, value, address, size, wire);
+    this.channel.write(this.seat, value, address, size, wire);
     this.inPlaceLimit = this.tail;
     this.crowding = slots.fitsFirst(this.floor, this.start, 2 * size) ? 0 : size;
     this.commit(size);

@@ -97,7 +97,7 @@ export function revoke(token: Token, reason?: unknown): void {
     if (!isDone) held = seatsHeld(words, side, ticket);
   }
   for (const each of running) {
-    if (isInGetter) defer(() => awaitStop(words, side, each));
+    if (isInGetter && !hasPulse(words, side, each)) defer(() => awaitStop(words, side, each));
     else awaitStop(words, side, each);
   }
   // Even with nothing held: the thread may have died between closing and saying so.

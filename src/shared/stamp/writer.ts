@@ -59,7 +59,7 @@ export class StampWriter {
         storeScalar(slots.kind, ring.channel.memory, slots.at(position), value);
       else
         ring.channel.write(
-          this.seat.offset,
+          this.seat,
           value,
           slots.place(position, this.floor, this.start, size),
           size,

@@ -6,6 +6,7 @@ import { hasTurned } from '../../core/pace.js';
 import { defer } from '../../core/stack.js';
 import { afterTurn, now } from '../../core/turn.js';
 import type { Endpoint } from '../../core/types.js';
+import { makeDueTries } from '../ownership/pulse.js';
 import type { WaitPolicy } from '../spec.js';
 import { Backoff } from './backoff.js';
 import type { Gate } from './gate.js';
@@ -86,6 +87,7 @@ export class SharedLine extends Line {
     const deadline = timeout === Infinity ? Infinity : now() + timeout - this.polling.spent;
     while (this.polling.isEndless && wait?.isOver === false && now() < deadline) {
       pause(2);
+      makeDueTries();
       holdingWakes(serveOccupied);
     }
     while (wait?.isOver === false) {
@@ -94,11 +96,13 @@ export class SharedLine extends Line {
       holdingWakes(serveOccupied);
       const left = timeout === Infinity ? Infinity : deadline - now();
       if (wait.isOver || left <= 0) break;
-      const outcome = Atomics.wait(gate.words, gate.offset, seen, left);
+      // No timer fires meanwhile, and this call may be waiting for what a revoked thread holds.
+      const ms = Math.min(left, makeDueTries());
+      const outcome = Atomics.wait(gate.words, gate.offset, seen, ms);
       if (outcome === 'ok') this.backoff?.nap(handle);
       if (outcome !== 'not-equal') this.polling.woke();
       this.wake();
-      if (outcome === 'timed-out') break;
+      if (outcome === 'timed-out' && ms === left) break;
     }
     return undefined;
   }

@@ -2,8 +2,7 @@ import { attach, ClosedError, codec, EMPTY, revoke } from 'ringway';
 import { equal, outcome, pending, rejects, same, throws, turn } from '../support/assert.js';
 import { drain } from '../support/forms.js';
 import { onlyShared, rendezvous, shared } from '../support/kinds.js';
-import { behaviour, Skip } from '../support/suite.js';
-import { job, start } from '../support/threads.js';
+import { behaviour } from '../support/suite.js';
 
 // With `handles: 2`, a clone that is made after a handle has gone takes over its memory.
 const test = behaviour('the heir to a closed or revoked handle');
@@ -100,49 +99,4 @@ test('cannot be made until a codec that closed the old one has returned', sized,
     [await received, refusal?.name],
     [status === 'fulfilled' ? [kind.of(1)] : [], 'RangeError'],
   );
-});
-
-const [RUNNING, STALLED, RELEASED] = [0, 1, 2];
-
-/** 64 copies of a byte. With a `flag`, it stalls before writing until that is released. */
-const stalling = (flag) => ({
-  size: () => 64,
-  write(value, bytes) {
-    if (flag && Atomics.compareExchange(flag, 0, RUNNING, STALLED) === RUNNING)
-      Atomics.wait(flag, 0, STALLED);
-    bytes.fill(value);
-  },
-  read: (bytes) => (bytes.every((byte) => byte === bytes[0]) ? bytes[0] : 'torn'),
-});
-
-const outliveRevoke = job(async ({ token, flag }, { kind }) => {
-  // On Node a worker has stopped by the time anyone is told. This one plays a worker of the web.
-  const isPlayed = !('WorkerGlobalScope' in globalThis);
-  if (isPlayed) globalThis.WorkerGlobalScope = Object;
-  const tx = attach(token, { codec: stalling(flag) });
-  if (isPlayed) delete globalThis.WorkerGlobalScope;
-  await outcome(tx.send(kind.of(1)));
-});
-
-test('gets none of the bytes that a revoked worker is still writing', sized, async (kind) => {
-  if ('Bun' in globalThis || !Atomics.waitAsync)
-    throw new Skip('no way to tell that a thread lives');
-  const [tx, rx] = kind.open(1, { handles: 2, codec: stalling(), maxMessageBytes: 64 });
-  const flag = new Int32Array(new SharedArrayBuffer(4));
-  const token = tx.clone().transfer();
-  const run = start(kind, outliveRevoke, { token, flag });
-  while (Atomics.load(flag, 0) !== STALLED) await Promise.race([turn(), run.result]);
-  revoke(token);
-  throws(() => tx.clone(), RangeError, { message: /handles/ });
-  const isSent = tx.trySend(kind.of(2));
-  Atomics.store(flag, 0, RELEASED);
-  Atomics.notify(flag, 0);
-  await run.result;
-  const received = rx.tryRecvMany(4).map((each) => kind.read(each));
-  equal(
-    received.filter((each) => each !== 1),
-    isSent && kind.overflow === 'wait' ? [2] : [],
-  );
-  // The worker lets go as soon as its event loop turns.
-  while ((await outcome((async () => tx.clone().close())())).status === 'rejected') await turn();
 });

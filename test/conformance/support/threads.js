@@ -19,16 +19,17 @@ export function job(body) {
 /**
  * Runs a job: on a worker if `kind` is shared, with the handles in `data` moved there, and in this
  * thread if not. Returns `{ ready, result }`: promises of its `ready()` call and of what it returns.
+ * On a worker there is also `terminate()`.
  */
 export function start(kind, body, data) {
   let onReady;
   const isReady = new Promise((resolve) => {
     onReady = resolve;
   });
-  const result = kind.shared
+  const run = kind.shared
     ? runOnWorker({ job: jobs.indexOf(body), kind: all.indexOf(kind), data: pack(data) }, onReady)
-    : (async () => body(data, { kind, ready: onReady, canBlock: false }))();
-  return { result, ready: Promise.race([isReady, result]) };
+    : { result: (async () => body(data, { kind, ready: onReady, canBlock: false }))() };
+  return { ...run, ready: Promise.race([isReady, run.result]) };
 }
 
 export function results(runs) {
@@ -71,7 +72,7 @@ function runOnWorker(request, onReady) {
   const worker = idle.pop() ?? newWorker();
   let isBusy = true;
   afterCase(() => isBusy && worker.stop());
-  return new Promise((resolve, reject) => {
+  const result = new Promise((resolve, reject) => {
     worker.listener = ({ ready, value, error }) => {
       if (ready) return onReady();
       if (error !== undefined) return reject(new Error(`In a worker: ${error}`));
@@ -81,6 +82,7 @@ function runOnWorker(request, onReady) {
     };
     worker.post({ ...request, seed: host.seed });
   });
+  return { result, terminate: () => void worker.stop() };
 }
 
 function newWorker() {
