@@ -7,6 +7,7 @@ import { FillingReceiver } from '../shared/fill.js';
 import { Header, Side } from '../shared/layout.js';
 import { announce } from '../shared/ownership/release.js';
 import type { Seat } from '../shared/ownership/seat.js';
+import { makeDueTries } from '../shared/ownership/tries.js';
 import { SharedSender } from '../shared/sender.js';
 import type { Spec } from '../shared/spec.js';
 
@@ -72,6 +73,7 @@ export class SharedOneshotSender<T> extends SharedSender<T> {
     this.check();
     const size = this.measure(value);
     if (!swap(seat, State.Open, writing(seat.id))) {
+      makeDueTries();
       this.check();
       return false;
     }

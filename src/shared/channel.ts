@@ -87,7 +87,7 @@ export class SharedChannel<T = unknown> {
   }
 
   startPulse(side: Side, ticket: number): void {
-    this.pulses.push(Pulse.start(this.words, side, ticket));
+    this.pulses.push(Pulse.start(this, side, ticket));
   }
 
   /** Counts a handle on this view. */

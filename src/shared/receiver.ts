@@ -96,7 +96,7 @@ export abstract class SharedReceiver<T> extends BaseReceiver<T> implements Sleep
   protected check(): void {
     this.refresh();
     if (this.seat.isRevoked) throw this.seat.closedError();
-    this.version = this.seat.quietVersion;
+    this.version = this.seat.version;
   }
 
   /** What `pop` does when it finds no message and none is being written. */

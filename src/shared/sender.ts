@@ -9,6 +9,7 @@ import { GateNumber, Header, Side } from './layout.js';
 import type { Seat, Tidy } from './ownership/seat.js';
 import type { Token } from './ownership/token.js';
 import { tokenFor } from './ownership/transfer.js';
+import { makeDueTries } from './ownership/tries.js';
 import type { Gate } from './waiting/gate.js';
 import { SharedLine, type Sleeper } from './waiting/line.js';
 
@@ -68,7 +69,7 @@ export abstract class SharedSender<T> extends BaseSender<T> implements Sleeper {
   /** Throws if no send can succeed. Call it whenever the version differs. */
   protected check(): void {
     if (this.isFinished) throw this.seat.closedError();
-    this.version = this.seat.quietVersion;
+    this.version = this.seat.version;
   }
 
   /** Checks the channel and `value`, and returns its size. Read the queue's state only afterwards. */
@@ -104,6 +105,7 @@ export abstract class SharedSender<T> extends BaseSender<T> implements Sleeper {
   /** What `push` does when there is no room for `size` bytes. */
   protected whenFull(size: number): boolean {
     if (this.seat.isSealed) throw this.seat.closedError();
+    makeDueTries();
     this.refusedSize = size;
     if (!this.channel.spec.drops) return false;
     this.channel.countDrop(Header.Dropped);

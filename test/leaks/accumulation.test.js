@@ -147,3 +147,20 @@ test('an unbounded channel gives its memory back after a burst', async () => {
   expect(process.memoryUsage().heapUsed - before).toBeLessThan(1 << 20);
   tx.close();
 });
+
+test('a worker of the web keeps no channel whose handle it has dropped', async () => {
+  const replyOnce = () => {
+    const [tx, rx] = oneshot.shared();
+    const token = structuredClone(tx.transfer());
+    vi.stubGlobal('WorkerGlobalScope', Object);
+    attach(token).trySend(1);
+    vi.unstubAllGlobals();
+    rx.close();
+    return new WeakRef(token.buffer);
+  };
+  const buffer = replyOnce();
+  // The first collections find the handle, and the next ones what it kept.
+  await collect();
+  await collect();
+  expect(buffer.deref()).toBeUndefined();
+});

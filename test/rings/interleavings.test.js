@@ -94,6 +94,39 @@ test('revoking again and again does not use up the ways to tell that a worker ha
   expect(() => tx.clone()).toThrow(/handles/);
 });
 
+function isKeptAfterRevoke([handle, token]) {
+  revoke(token);
+  return handle.seat.isOwned;
+}
+
+test('workers that exit unrevoked do not use up the ways to tell that the next one runs', () => {
+  const [tx] = mpsc.shared(8, { handles: 2 });
+  for (let i = 0; i < 8; i++) {
+    // As the exit hook does, this gives up the seat and nothing else.
+    const [{ seat, words }] = webSender(tx);
+    words[seat.offset] = 0;
+  }
+  expect(isKeptAfterRevoke(webSender(tx))).toBe(true);
+});
+
+test("a thread that is late in clearing a worker's pulse leaves the next worker's alone", () => {
+  const [tx] = mpsc.shared(8);
+  const [first, token] = webSender(tx);
+  const [{ at: pulseAt }] = first.channel.pulses;
+  let next;
+  const { notify } = Atomics;
+  const spy = vi.spyOn(Atomics, 'notify').mockImplementation((words, at, count) => {
+    if (at !== pulseAt) return notify(words, at, count);
+    spy.mockRestore();
+    notify(words, at);
+    revoke(token);
+    next = webSender(tx);
+    return notify(words, at, count);
+  });
+  first.close();
+  expect(isKeptAfterRevoke(next)).toBe(true);
+});
+
 test('a tick that is taken under a pending ready() moves no other clock', async () => {
   vi.useFakeTimers({ toFake: ['setTimeout', 'clearTimeout', 'performance'] });
   const [beat, slow] = [tick(100), tick(150)];

@@ -1,5 +1,3 @@
-import { needStack } from '../../core/stack.js';
-import { now } from '../../core/turn.js';
 import { Header, Holding, SeatWord, type Side, Size } from '../layout.js';
 import { abandon, announce, seatsHeld } from './release.js';
 
@@ -11,28 +9,13 @@ import { abandon, announce, seatsHeld } from './release.js';
 // notifies one waiter. If the worker lives to see that, it is between calls, and abandons the seats
 // itself. If there is no waiter to notify, the engine has disposed of the thread, and the revoker does.
 // Each try uses a waiter up, so the next word counts them. After the last, it is left to the worker.
-//
-// The revoker may be busy or gone by then. So every thread that sees such a seat plans the next try,
-// and makes it from a timer, from a blocking call or from a call on that channel, whichever is first.
 
-const enum Beat {
+export const enum Beat {
   /** Enough for a day. */
   Count = 24,
   /** The second try comes this long after the first, and each later one after twice as long. */
   FirstMs = 10,
 }
-
-interface Try {
-  readonly words: Int32Array;
-  readonly side: Side;
-  readonly ticket: number;
-  /** How many came before it. */
-  readonly number: number;
-  readonly due: number;
-}
-
-const planned = /* @__PURE__ */ new Set<Try>();
-const startTimeout = setTimeout;
 
 function outlivesItsEnd(): boolean {
   if (Atomics.waitAsync === undefined || 'Bun' in globalThis) return false;
@@ -42,22 +25,44 @@ function outlivesItsEnd(): boolean {
   return runtime?.getBuiltinModule?.('node:worker_threads').isMainThread === false;
 }
 
-/** The offset of the first pulse word on `side` that holds `ticket`, or 0. */
-function find(words: Int32Array, side: Side, ticket: number): number {
+/** The offsets of the pulse words on `side`: twice as many as there can be tickets with a seat. */
+function places(words: Int32Array, side: Side): number[] {
+  const found: number[] = [];
   for (let index = 0; index < Atomics.load(words, Header.SeatsUsed + side); index++) {
     for (let pair = 0; pair < SeatWord.PulseCount; pair++) {
-      const at = words[Header.Seats + side] + index * Size.Line + SeatWord.Pulses + 2 * pair;
-      if (Atomics.load(words, at) === ticket) return at;
+      found.push(words[Header.Seats + side] + index * Size.Line + SeatWord.Pulses + 2 * pair);
     }
   }
-  return 0;
+  return found;
 }
 
-function clear(words: Int32Array, at: number, ticket: number): void {
-  if (Atomics.load(words, at) !== ticket) return;
+/** The offset of the first pulse word on `side` that holds `ticket`, or 0. */
+export function find(words: Int32Array, side: Side, ticket: number): number {
+  return places(words, side).find((at) => Atomics.load(words, at) === ticket) ?? 0;
+}
+
+export function clear(words: Int32Array, at: number, ticket: number): void {
+  // Only one thread may go on: a late `notify` would take the waiters of the word's next owner.
+  if (Atomics.compareExchange(words, at, ticket, -ticket) !== ticket) return;
   Atomics.notify(words, at);
   Atomics.store(words, at + 1, 0);
-  Atomics.compareExchange(words, at, ticket, 0);
+  Atomics.store(words, at, 0);
+}
+
+/** Clears the pulses of tickets with no seat, as a worker that exits leaves. Returns a free word, or 0. */
+function reclaim(words: Int32Array, side: Side): number {
+  for (const at of places(words, side)) {
+    const ticket = Atomics.load(words, at);
+    let version: number;
+    let isHeld: boolean;
+    // A clone can slip by a scan, but it moves the version.
+    do {
+      version = Atomics.load(words, Header.Version);
+      isHeld = ticket <= 0 || seatsHeld(words, side, ticket).length > 0;
+    } while (!isHeld && Atomics.load(words, Header.Version) !== version);
+    if (!isHeld) clear(words, at, ticket);
+  }
+  return find(words, side, 0);
 }
 
 export function hasPulse(words: Int32Array, side: Side, ticket: number): boolean {
@@ -65,7 +70,7 @@ export function hasPulse(words: Int32Array, side: Side, ticket: number): boolean
 }
 
 /** Abandons the seats of `ticket` that are leaving. Returns whether there were any. */
-function finish(words: Int32Array, side: Side, ticket: number): boolean {
+export function finish(words: Int32Array, side: Side, ticket: number): boolean {
   const leaving = (ticket << Holding.Bits) | Holding.Leaving;
   const seats = seatsHeld(words, side, ticket).filter((_, i, all) => all[i | 1] === leaving);
   abandon(words, seats);
@@ -73,54 +78,8 @@ function finish(words: Int32Array, side: Side, ticket: number): boolean {
   return seats.length > 0;
 }
 
-/** Has the leaving seats of `ticket` abandoned, as soon as their holder is in no call. */
-export function awaitStop(words: Int32Array, side: Side, ticket: number, number = 0): void {
-  const at = find(words, side, ticket);
-  // Only the first thread to get to each try makes it.
-  const isMine = at !== 0 && Atomics.compareExchange(words, at + 1, number, number + 1) === number;
-  if (at === 0 || (isMine && Atomics.notify(words, at, 1) === 0)) {
-    finish(words, side, ticket);
-    if (at !== 0) clear(words, at, ticket);
-  } else {
-    planTry(words, side, ticket);
-  }
-}
-
-/** Plans the next try at `ticket`, if a revoker has made the first. Returns whether one is planned. */
-export function planTry(words: Int32Array, side: Side, ticket: number): boolean {
-  for (const each of planned) {
-    if (each.words === words && each.side === side && each.ticket === ticket) return true;
-  }
-  const at = find(words, side, ticket);
-  const number = at === 0 ? 0 : Atomics.load(words, at + 1);
-  if (number === 0 || number === Beat.Count) return false;
-  const ms = Beat.FirstMs << (number - 1);
-  const next = { words, side, ticket, number, due: now() + ms };
-  const timer = startTimeout(() => make(next), ms);
-  // A call that waits for this keeps the process alive by itself.
-  if (typeof timer === 'object') timer.unref();
-  else Reflect.get(globalThis, 'Deno')?.unrefTimer(timer);
-  planned.add(next);
-  return true;
-}
-
-function make(each: Try): void {
-  needStack();
-  if (planned.delete(each)) awaitStop(each.words, each.side, each.ticket, each.number);
-}
-
-/** Makes the tries that are due. Returns the milliseconds until the next, or `Infinity`. */
-export function makeDueTries(): number {
-  if (planned.size === 0) return Infinity;
-  const time = now();
-  let next = Infinity;
-  // The loop also gets to those that it plans.
-  for (const each of planned) {
-    if (each.due <= time) make(each);
-    else next = Math.min(next, each.due);
-  }
-  return next - time;
-}
+/** A pulse keeps its channel in memory, so it ends with a view whose handles were dropped unclosed. */
+const collected = /* @__PURE__ */ new FinalizationRegistry<Pulse>((pulse) => pulse.stop());
 
 /** A thread's sign that it may be using what it holds through one ticket. */
 export class Pulse {
@@ -130,11 +89,12 @@ export class Pulse {
     private readonly at: number,
   ) {}
 
-  /** Starts one, if this thread needs it. This must come before it takes a seat. */
-  static start(words: Int32Array, side: Side, ticket: number): Pulse | undefined {
+  /** Starts one for `view`, if this thread needs it. This must come before it takes a seat. */
+  static start(view: { words: Int32Array }, side: Side, ticket: number): Pulse | undefined {
+    const { words } = view;
     if (!outlivesItsEnd() || hasPulse(words, side, ticket)) return undefined;
     let at: number;
-    do at = find(words, side, 0);
+    do at = find(words, side, 0) || reclaim(words, side);
     while (at !== 0 && Atomics.compareExchange(words, at, 0, ticket) !== 0);
     if (at === 0) return undefined;
     const pulse = new Pulse(words, ticket, at);
@@ -143,10 +103,12 @@ export class Pulse {
       const { async, value } = Atomics.waitAsync(words, at, ticket);
       if (async) value.then(onTry);
     }
+    collected.register(view, pulse, pulse);
     return pulse;
   }
 
   stop(): void {
+    collected.unregister(this);
     clear(this.words, this.at, this.ticket);
   }
 }

@@ -3,9 +3,9 @@ import { type Closure, channelClosed } from '../../core/handle.js';
 import { defer, needStack } from '../../core/stack.js';
 import type { SharedChannel } from '../channel.js';
 import { Header, Holding, SeatWord, Side, Size, Ticket } from '../layout.js';
-import { makeDueTries, planTry } from './pulse.js';
 import { encodeReason, readReason } from './reason.js';
 import { announce, recordReason } from './release.js';
+import { planTry } from './tries.js';
 
 /** Undoes what a dead handle left half done. Several survivors may run it at once, and late. */
 export type Tidy = (side: Side, offset: number, id: number) => void;
@@ -33,8 +33,6 @@ export class Seat<T = unknown> {
   version: number;
   /** The handle has closed or moved. A clone of the same ticket may have the seat by now. */
   private hasLeft = false;
-  /** At `version`, a revoked thread may have been running on: see `pulse.ts`. */
-  private isAwaitingStop = false;
 
   constructor(
     readonly channel: SharedChannel<T>,
@@ -61,22 +59,15 @@ export class Seat<T = unknown> {
     return !this.hasLeft && state >>> Holding.Bits === this.ticket && mayBeInUse(state);
   }
 
-  /** While `Header.Version` is this, a call has no need of `refresh`. */
-  get quietVersion(): number {
-    return this.isAwaitingStop ? (this.version - 1) | 0 : this.version;
-  }
-
   /** Looks over the seats if they have changed, tidying up after the dead. Returns whether they had. */
   refresh(tidy: Tidy): boolean {
     const { words } = this.channel;
-    if (this.isAwaitingStop) this.isAwaitingStop = makeDueTries() !== Infinity;
     let version = Atomics.load(words, Header.Version);
     if (version === this.version) return false;
     // A clone can appear behind the scan and its parent close ahead of it. Both move the version.
     let seen: number;
     do {
       seen = version;
-      this.isAwaitingStop = false;
       this.held = [this.scan(Side.Sender, tidy), this.scan(Side.Receiver, tidy)];
       this.isSealed = Atomics.load(words, Header.Sealed) !== 0 || this.held.some(isNone);
       this.isRevoked = !this.isAttached();
@@ -235,8 +226,7 @@ export class Seat<T = unknown> {
       if (isHeld(state)) held.push(index);
       if (mayBeInUse(state)) inUse++;
       const [ticket, holding] = [state >>> Holding.Bits, state & Holding.Mask];
-      if (holding === Holding.Leaving && planTry(channel.words, side, ticket))
-        this.isAwaitingStop = true;
+      if (holding === Holding.Leaving) planTry(channel.words, side, ticket);
       if (holding !== Holding.Abandoned) continue;
       tidy(side, offset, idOf(ticket, index));
       Atomics.compareExchange(channel.words, offset, state, Holding.Free);

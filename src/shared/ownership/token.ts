@@ -3,9 +3,10 @@ import { show } from '../../core/options.js';
 import { defer, needStack } from '../../core/stack.js';
 import { Header, Holding, SeatWord, type Side } from '../layout.js';
 import type { Spec } from '../spec.js';
-import { awaitStop, hasPulse } from './pulse.js';
+import { hasPulse } from './pulse.js';
 import { encodeReason } from './reason.js';
 import { announce, recordReason, seatsHeld } from './release.js';
+import { awaitStop } from './tries.js';
 
 declare const handleType: unique symbol;
 

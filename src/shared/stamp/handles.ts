@@ -6,6 +6,7 @@ import { type EMPTY, isEmpty } from '../../core/types.js';
 import { FillingReceiver } from '../fill.js';
 import { Header, Side } from '../layout.js';
 import type { Seat } from '../ownership/seat.js';
+import { makeDueTries } from '../ownership/tries.js';
 import { SharedSender } from '../sender.js';
 import type { Spec } from '../spec.js';
 import type { Gate } from '../waiting/gate.js';
@@ -127,7 +128,9 @@ export class StampReceiver<T> extends FillingReceiver<T> {
   pop(): T | typeof EMPTY {
     if (this.words[Header.Version] !== this.version) this.check();
     const value = this.reader.pop();
-    if (isEmpty(value) && this.reader.isAtEnd) throw this.seat.closedError();
+    if (!isEmpty(value)) return value;
+    if (this.reader.isAtEnd) throw this.seat.closedError();
+    makeDueTries();
     return value;
   }
 

@@ -6,7 +6,7 @@ import { hasTurned } from '../../core/pace.js';
 import { defer } from '../../core/stack.js';
 import { afterTurn, now } from '../../core/turn.js';
 import type { Endpoint } from '../../core/types.js';
-import { makeDueTries } from '../ownership/pulse.js';
+import { makeDueTries } from '../ownership/tries.js';
 import type { WaitPolicy } from '../spec.js';
 import { Backoff } from './backoff.js';
 import type { Gate } from './gate.js';
