@@ -25,7 +25,7 @@ export interface Shared {
 }
 
 /** Changes whenever the memory layout does. Threads must run the same one. */
-export const LAYOUT = 4;
+export const LAYOUT = 5;
 
 /** What a token really is. */
 export interface TokenData {
