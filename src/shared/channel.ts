@@ -129,7 +129,7 @@ export class SharedChannel<T = unknown> {
     }
   }
 
-  /** Writes a measured value at `address`. Throws if `seat` was revoked meanwhile. */
+  /** Writes a measured value at `address`. In a thread with a pulse, throws if `seat` is revoked. */
   write<V>(
     seat: Seat,
     value: V,
@@ -146,7 +146,8 @@ export class SharedChannel<T = unknown> {
       throw error;
     }
     // A worker that runs on must not fill a queue that others have emptied since its end.
-    if ((this.words[seat.offset] & Holding.Mask) === Holding.Leaving) seat.assertNotRevoked();
+    const isLeaving = (this.words[seat.offset] & Holding.Mask) === Holding.Leaving;
+    if (isLeaving && this.pulses.some(Boolean)) seat.assertNotRevoked();
   }
 
   /** Whether this is running inside a codec that may have memory in hand for the seat at `seat`. */
