@@ -1,6 +1,7 @@
 import { attach, EMPTY, revoke } from 'ringway';
 import { equal, outcome, same, throws, turn } from '../support/assert.js';
 import { shared } from '../support/kinds.js';
+import { newFlag, RELEASED, RUNNING, release, stalled, stalling } from '../support/stalling.js';
 import { behaviour, need, Skip } from '../support/suite.js';
 import { job, parked, start } from '../support/threads.js';
 
@@ -13,34 +14,13 @@ const queues = sized.filter(
 );
 const [mpsc, mpmc] = ['mpsc', 'mpmc'].map((name) => queues.filter((k) => k.topology === name));
 
-const [RUNNING, STALLED, RELEASED] = [0, 1, 2];
 const timeout = 20_000;
-const newFlag = () => new Int32Array(new SharedArrayBuffer(4));
 
-/** 64 copies of a byte. With a `flag`, it stalls at its first use until that is released. */
-function stalling(flag) {
-  const stall = () => {
-    if (flag && Atomics.compareExchange(flag, 0, RUNNING, STALLED) === RUNNING)
-      Atomics.wait(flag, 0, STALLED);
-  };
-  return {
-    size: () => 64,
-    write(value, bytes) {
-      stall();
-      bytes.fill(value);
-    },
-    read(bytes) {
-      stall();
-      return bytes.every((byte) => byte === bytes[0]) ? bytes[0] : 'torn';
-    },
-  };
-}
-
-const stallInCall = job(async ({ token, flag }, { kind }) => {
+const stallInCall = job(async ({ token, flag, step }, { kind }) => {
   // On Node a worker has stopped by the time anyone is told. This one plays a worker of the web.
   const isPlayed = !('WorkerGlobalScope' in globalThis || 'Deno' in globalThis);
   if (isPlayed) globalThis.WorkerGlobalScope = Object;
-  const handle = attach(token, { codec: stalling(flag) });
+  const handle = attach(token, { codec: stalling(step, flag) });
   if (isPlayed) delete globalThis.WorkerGlobalScope;
   const { reason } = await outcome(handle.send?.(kind.of(1)) ?? handle.recv());
   return reason?.name;
@@ -66,8 +46,8 @@ function needStoppingWhileBlocked() {
 /** Has a worker stall in a call on a clone of `handle`. */
 async function stallOn(kind, handle) {
   const [token, flag] = [handle.clone().transfer(), newFlag()];
-  const run = start(kind, stallInCall, { token, flag });
-  while (Atomics.load(flag, 0) !== STALLED) await Promise.race([turn(), run.result]);
+  const run = start(kind, stallInCall, { token, flag, step: handle.send ? 'write' : 'read' });
+  await stalled(flag, run);
   const end = () => {
     // In this order, so that it is sure to be alive when `revoke` looks.
     revoke(token);
@@ -82,8 +62,7 @@ test('keeps the bytes that it is still writing, and sends nothing', sized, async
   revoke(token);
   throws(() => tx.clone(), RangeError, { message: /handles/ });
   const isSent = tx.trySend(kind.of(2));
-  Atomics.store(flag, 0, RELEASED);
-  Atomics.notify(flag, 0);
+  release(flag);
   same(await result, 'ClosedError');
   const received = rx.tryRecvMany(4).map((each) => kind.read(each));
   equal(received, isSent && kind.overflow !== 'drop-newest' ? [2] : []);
@@ -143,8 +122,7 @@ const sendAndTell = job(async ({ token, flag, form }, { ready }) => {
   const tx = attach(token, { codec: stalling() });
   ready();
   await tx[form](2, { timeout });
-  Atomics.store(flag, 0, RELEASED);
-  Atomics.notify(flag, 0);
+  release(flag);
   tx.close();
 });
 

@@ -2,43 +2,20 @@ import { attach, ClosedError } from 'ringway';
 import { equal, isError, outcome, pending, turn } from '../support/assert.js';
 import { drain } from '../support/forms.js';
 import { shared } from '../support/kinds.js';
+import { newFlag, release, stalled, stalling } from '../support/stalling.js';
 import { behaviour } from '../support/suite.js';
 import { job, start } from '../support/threads.js';
 
 const test = behaviour('a thread that stalls in its codec');
 const variable = shared.filter((kind) => !kind.numeric);
 
-const [RUNNING, STALLED, RELEASED] = [0, 1, 2];
-
-/** 64 copies of a byte. It stalls once, halfway through `step`, until `flag` is released. */
-function stalling(step, flag) {
-  const pause = (at) => {
-    if (at !== step || Atomics.compareExchange(flag, 0, RUNNING, STALLED) !== RUNNING) return;
-    Atomics.wait(flag, 0, STALLED);
-  };
-  return {
-    size: () => 64,
-    write(value, bytes) {
-      bytes.fill(value, 0, 32);
-      pause('write');
-      bytes.fill(value, 32);
-    },
-    read(bytes) {
-      const [first] = bytes;
-      pause('read');
-      return bytes.every((byte) => byte === first) ? first : 'torn';
-    },
-  };
-}
-
 /** Runs `body` on a worker with the token of `end`, and `meanwhile` for as long as that stalls. */
 async function whileStalled(kind, body, end, meanwhile) {
-  const flag = new Int32Array(new SharedArrayBuffer(4));
+  const flag = newFlag();
   const run = start(kind, body, { token: end.transfer(), flag });
-  while (Atomics.load(flag, 0) !== STALLED) await Promise.race([turn(), run.result]);
+  await stalled(flag, run);
   await meanwhile();
-  Atomics.store(flag, 0, RELEASED);
-  Atomics.notify(flag, 0);
+  release(flag);
   return run.result;
 }
 
